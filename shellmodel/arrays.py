@@ -1,0 +1,9 @@
+"""Names for the array types in signatures."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+type Floats = NDArray[np.floating]
+type Ints = NDArray[np.integer]
+type Mask = NDArray[np.bool_]
+type Vector = tuple[float, float, float]

@@ -1,0 +1,1 @@
+"""Case files and data tables: schema and units."""

@@ -1,0 +1,1 @@
+"""Pointwise UFL functions and C loops, compiled once and cached."""

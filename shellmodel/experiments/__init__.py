@@ -1,0 +1,1 @@
+"""Problems, their solution, and studies made of many solutions."""

@@ -1,0 +1,101 @@
+"""The statement of a problem, in any consistent units. Importing it starts no solver."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+from shellmodel.arrays import Vector
+from shellmodel.material.base import Material
+from shellmodel.surface.base import Surface
+
+type SupportKind = Literal["clamped", "pinned", "simple", "sliding", "symmetry", "free"]
+
+
+@dataclass(frozen=True)
+class Support:
+    """Holds the named edges."""
+
+    where: str | Sequence[str] = "rim"
+    kind: SupportKind = "clamped"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.where,) if isinstance(self.where, str) else tuple(self.where)
+
+
+@dataclass(frozen=True)
+class Pipette:
+    """A rigid, frictionless tube. The load is the suction in it. Without `wall`, its face has no end."""
+
+    radius: float
+    _: KW_ONLY
+    lip_radius: float
+    wall: float | None = None
+
+
+@dataclass(frozen=True)
+class Pressure:
+    """The load is a pressure that pushes along the moving normal."""
+
+
+@dataclass(frozen=True)
+class Tweezers:
+    """The load is a force that pulls each end along x, spread evenly over `grip_fraction` of the rest area."""
+
+    grip_fraction: float = 0.02
+
+
+@dataclass(frozen=True)
+class PointForce:
+    at: Vector
+    direction: Vector
+
+
+@dataclass(frozen=True)
+class EdgeForce:
+    where: str | Sequence[str]
+    direction: Vector
+
+
+@dataclass(frozen=True)
+class Forces:
+    """Dead forces. Each one totals the load times its direction."""
+
+    points: Sequence[PointForce] = ()
+    edges: Sequence[EdgeForce] = ()
+
+
+@dataclass(frozen=True)
+class Volume:
+    """The load is the enclosed volume, as a fraction of the rest volume."""
+
+
+type Loading = Pipette | Pressure | Tweezers | Forces | Volume
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A membrane, what holds it and what loads it. With no loading, it relaxes at load 0.
+
+    area, volume: held at this value, or at that of the rest shape.
+    probes: points of the rest surface whose displacement is reported, by name.
+    mesh_size: the edge length where the mesh is finest. With `degree`, it is chosen from the problem if left out.
+    method: "load" reports each of `loads`; "arc_length" reports each step until the last of them, or `max_steps`.
+    branch: "stable" leaves a branch that has lost stability; "unstable" keeps to it. The default is "stable" under
+        the method "load" and "unstable" under "arc_length".
+    """
+
+    surface: Surface
+    material: Material
+    loading: Loading | None = None
+    loads: Sequence[float] = (0.0,)
+    _: KW_ONLY
+    supports: Sequence[Support] = ()
+    area: float | Literal["rest"] | None = None
+    volume: float | Literal["rest"] | None = None
+    probes: Mapping[str, Vector] = field(default_factory=dict)
+    mesh_size: float | None = None
+    degree: int | None = None
+    method: Literal["load", "arc_length"] = "load"
+    max_steps: int = 500
+    branch: Literal["stable", "unstable"] | None = None

@@ -1,0 +1,1 @@
+"""The discrete spring-and-hinge network, as an independent reference."""

@@ -1,0 +1,1 @@
+"""Supports, loads, contact and constraints on Lagrange triangles of any degree."""

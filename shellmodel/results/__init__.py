@@ -1,0 +1,1 @@
+"""Tables, ParaView files, pictures and checkpoints."""

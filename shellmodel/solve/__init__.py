@@ -1,0 +1,1 @@
+"""Newton's method, path following and stability. Knows nothing of pipettes."""

@@ -1,0 +1,1 @@
+"""Rest shapes and their meshes, as plain arrays."""

@@ -1,0 +1,31 @@
+"""What every rest shape offers."""
+
+from abc import ABC, abstractmethod
+
+from shellmodel.surface.mesh import Mesh, Sizing
+
+
+class Surface(ABC):
+    """A rest shape, which can mesh itself at any resolution."""
+
+    @abstractmethod
+    def mesh(self, sizing: Sizing, degree: int) -> Mesh:
+        """Curved triangles of the given degree. The result is deterministic, and similar for similar shapes."""
+
+    @abstractmethod
+    def lattice(self, spacing: float) -> Mesh:
+        """The most nearly equilateral network of this spacing on the shape, as a mesh of degree 1."""
+
+    @property
+    @abstractmethod
+    def outline(self) -> Mesh:
+        """A small mesh of degree 1 with all the edge names, good enough to measure and check the shape."""
+
+    @property
+    def crystalline(self) -> bool:
+        """Whether a regular lattice covers the shape, so that it has a natural bond direction."""
+        return True
+
+    @property
+    def closed(self) -> bool:
+        return "rim" not in self.outline.edges
