@@ -2,6 +2,9 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
+from shellmodel.surface import topology
 from shellmodel.surface.mesh import Mesh, Sizing
 
 
@@ -29,3 +32,12 @@ class Surface(ABC):
     @property
     def closed(self) -> bool:
         return "rim" not in self.outline.edges
+
+    @property
+    def area(self) -> float:
+        return topology.area(self.outline.points, self.outline.triangles)
+
+    @property
+    def diameter(self) -> float:
+        """The diagonal of the bounding box."""
+        return float(np.linalg.norm(np.ptp(self.outline.points, axis=0)))
