@@ -1,0 +1,137 @@
+"""Finds the separator and the header of a table, and splits its rows into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from shellmodel.case.data.headings import QUANTITIES, read_heading
+from shellmodel.case.numbers import numeral
+from shellmodel.case.wording import listed, quoted
+from shellmodel.errors import InputError
+
+MOST_ROWS = 100_000
+LONGEST_LINE = 20_000
+LONGEST_PREAMBLE = 200
+_LINES_IN_A_CELL = 10
+_SEPARATORS = "\t;,| "
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV/|VALUE!|NUM!|REF!)|%|//|!)+')
+_TOKEN = re.compile(r'"[^"]*"|(?:\[[^\[\]]*\]|\([^()]*\)|\S)+')
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Grid(NamedTuple):
+    separator: str
+    header: Row
+    rows: list[Row]
+
+
+def read_grid(text: str, quantities: tuple[str, ...]) -> Grid:
+    """`quantities` are the load, then what may be measured."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(_SEPARATORS)]
+    if len(lines) > MOST_ROWS:
+        raise InputError(f"has {len(lines):,} rows, and the limit is {MOST_ROWS:,}; average the rows of each load")
+    for number, line in lines:
+        if len(line) > LONGEST_LINE:
+            raise InputError(f"line {number} has over {LONGEST_LINE:,} characters; keep only the columns to be fitted")
+    declared = re.match(r'"?sep=(.)', lines[0][1], re.IGNORECASE) if lines else None
+    separators = declared[1] if declared and declared[1] in _SEPARATORS + ":" else _SEPARATORS
+    # A header behind a comment sign, as NumPy writes it, counts only if there is no other.
+    for commented in (False, True):
+        for separator in separators:
+            if header := _find_header(lines[:LONGEST_PREAMBLE], separator, quantities, commented):
+                body = [(number, line) for number, line in lines if number > header.line and not _COMMENT.match(line)]
+                return Grid(separator, header, list(_rows(body, separator, len(header.cells))))
+    raise InputError(_no_header(lines, quantities))
+
+
+def _find_header(lines: list[tuple[int, str]], separator: str, names: tuple[str, ...], commented: bool) -> Row | None:
+    """The last row above the first numbers that names the load and a measured quantity."""
+    # "#" alone heads a column of row numbers.
+    kept = [(number, line) for number, line in lines if not _COMMENT.match(line) or line.startswith(f"#{separator}")]
+    if commented or separator == " ":
+        kept = [(n, _COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line) for n, line in lines]
+        kept = [entry for entry, (_, line) in zip(kept, lines, strict=True) if commented or not _COMMENT.match(line)]
+    header, load = None, 0
+    for row in _rows(kept, separator):
+        if header and load < len(row.cells) and numeral(row.cells[load]) and _numbers(row.cells) > 1:
+            break
+        cells = _phrases(row.cells, names) if separator == " " else row.cells
+        headings = [read_heading(cell, names) for cell in cells]
+        named = [heading.quantity if heading and heading.role == "value" else None for heading in headings]
+        if names[0] in named and set(named) & set(names[1:]):
+            header, load = Row(row.line, cells), named.index(names[0])
+    return header
+
+
+def _rows(lines: list[tuple[int, str]], separator: str, width: int | None = None) -> Iterator[Row]:
+    """A row that spans lines has the number of its last."""
+    index = 0
+    while index < len(lines):
+        count = 1 if separator == " " else _span(lines, index, separator)
+        text = " ".join(line for _, line in lines[index : index + count])
+        index += count
+        yield Row(lines[index - 1][0], _words(text, width) if separator == " " else _cells(text, separator))
+
+
+def _span(lines: list[tuple[int, str]], start: int, separator: str) -> int:
+    """How many lines a row takes. A quoted cell may hold line ends, but a stray quote must not swallow rows."""
+    if lines[start][1].count('"') % 2:
+        for count, (_, line) in enumerate(lines[start + 1 : start + _LINES_IN_A_CELL], 2):
+            if _numbers(line.partition('"')[0].split(separator)) > 1:
+                break
+            if line.count('"') % 2:
+                return count
+    return 1
+
+
+def _cells(text: str, separator: str) -> list[str]:
+    cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    if len(cells) == 1 and separator in cells[0]:  # a whole row, pasted into one cell of a spreadsheet
+        cells = next(csv.reader(cells, delimiter=separator, skipinitialspace=True))
+    return [" ".join(cell.removeprefix("=").strip().strip("\"'“”‘’\u200b\ufeff").split()) for cell in cells]
+
+
+def _words(text: str, width: int | None) -> list[str]:
+    """Splits at spaces. If that gives too many cells, units and errors stay with their numbers."""
+    words = [word.strip('"') for word in _TOKEN.findall(text)]
+    if width is None or len(words) <= width:
+        return words
+    columns = re.split(r"\s{2,}", text.strip())
+    return columns if len(columns) == width else re.split(r"(?<!±)\s+(?=[-−+.]?[0-9])", " ".join(words))
+
+
+def _phrases(words: list[str], quantities: tuple[str, ...]) -> list[str]:
+    """Joins the words of each heading, such as "tongue length (um)", in a header that only spaces divide."""
+    phrases: list[str] = []
+    for word in words:
+        last = read_heading(phrases[-1], quantities) if phrases else None
+        this = read_heading(word, quantities)
+        long_words = bool(phrases) and min(len(phrases[-1]), len(word)) > 3
+        same = last and this and not last.unit and last[:2] == this[:2] and long_words
+        if phrases and (same or word.startswith(("(", "[")) or word.lower().startswith("diam")):
+            phrases[-1] += f" {word}"
+        else:
+            phrases.append(word)
+    return phrases
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(1 for _ in islice(filter(numeral, cells), 2))
+
+
+def _no_header(lines: list[tuple[int, str]], quantities: tuple[str, ...]) -> str:
+    load, *measured = quantities
+    example = f'"{load} [{"Pa" if load == "suction" else "pN"}],{measured[0]} [um]"'
+    remedy = f"head the columns as in {example}, with one row for each measurement"
+    rows = [(number, line) for number, line in lines[:LONGEST_PREAMBLE] if not _COMMENT.match(line)]
+    if not rows:
+        return f"holds no table; {remedy}"
+    words = {word for quantity in quantities for word in QUANTITIES[quantity].split()}
+    number, line = max(rows, key=lambda row: len(words & set(re.findall("[a-z]+", row[1].lower()))))
+    return f"no line names both {load} and {listed(measured)} (line {number} is {quoted(line)}); {remedy}"

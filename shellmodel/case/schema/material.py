@@ -1,0 +1,105 @@
+"""[material]: a network with its bond, a fluid membrane or a thin shell."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from shellmodel import material
+from shellmodel.case.schema.table import Table, plain, select
+from shellmodel.case.schema.values import Curvature, Energy, Length, Number, Pressure, Tension, one_of
+from shellmodel.case.units import Quantity
+from shellmodel.experiments.quantities import CURVATURE, ENERGY, TENSION
+
+Model = Annotated[str, one_of("network", "helfrich", "koiter")]
+
+
+class MaterialTable(Table):
+    heading = "[material]"
+    model: Model = "network"
+
+    def build(self) -> material.Material:
+        raise NotImplementedError
+
+    def _constants(self) -> dict[str, Any]:
+        return {key: value for key, value in plain(self).items() if key not in ("model", "bond")}
+
+
+class Network(MaterialTable):
+    variant = 'model = "network"'
+    bond: Annotated[str, one_of("harmonic", "wlc_pow", "morse", "lennard_jones")] = "harmonic"
+    D: Energy | None = None
+    bending_modulus: Energy | None = None
+    local_area_modulus: Tension = Quantity(0.0, 0.0, TENSION)
+    orientation: Annotated[str, one_of("crystal", "isotropic")] | None = None
+    rest_curvature: Annotated[str, one_of("flat", "reference")] = "flat"
+
+    def build(self) -> material.Material:
+        constants = self._constants()
+        of_bond = {key: constants.pop(key) for key in list(constants) if key not in Network.model_fields}
+        return material.Network(BONDS[self.bond][1](**of_bond), **constants)
+
+
+class Harmonic(Network):
+    variant = 'bond = "harmonic"'
+    k: Tension
+
+
+class WlcPow(Network):
+    variant = 'bond = "wlc_pow"'
+    shear_modulus: Tension
+    max_stretch: Number
+    exponent: Number
+
+
+class Morse(Network):
+    variant = 'bond = "morse"'
+    k: Tension
+    width: Number
+
+
+class LennardJones(Network):
+    variant = 'bond = "lennard_jones"'
+    k: Tension
+
+
+class Helfrich(MaterialTable):
+    variant = 'model = "helfrich"'
+    bending_modulus: Energy | None = None
+    spontaneous_curvature: Curvature = Quantity(0.0, 0.0, CURVATURE)
+    gaussian_modulus: Energy | None = None
+    D: Energy | None = None
+
+    @model_validator(mode="after")
+    def _default_gaussian_modulus(self) -> Self:
+        if self.gaussian_modulus is None and self.D is None:
+            self.gaussian_modulus = Quantity(0.0, 0.0, ENERGY)
+        return self
+
+    def build(self) -> material.Material:
+        return material.Helfrich(**self._constants())
+
+
+class Koiter(MaterialTable):
+    variant = 'model = "koiter"'
+    young: Pressure
+    poisson: Number
+    thickness: Length
+
+    def build(self) -> material.Material:
+        return material.Koiter(**self._constants())
+
+
+MODELS: dict[str, type[MaterialTable]] = {"network": Network, "helfrich": Helfrich, "koiter": Koiter}
+BONDS: dict[str, tuple[type[Network], type[material.Bond]]] = {
+    "harmonic": (Harmonic, material.Harmonic),
+    "wlc_pow": (WlcPow, material.WlcPow),
+    "morse": (Morse, material.Morse),
+    "lennard_jones": (LennardJones, material.LennardJones),
+}
+
+
+def material_table(written: Any) -> MaterialTable:
+    table = select(written, "model", MODELS, "network")
+    if table is Network:
+        table = select(written, "bond", BONDS, "harmonic")[0]
+    return table.model_validate(written)

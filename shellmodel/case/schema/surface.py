@@ -1,0 +1,127 @@
+"""[surface]: a built-in shape, or a mesh file."""
+
+import hashlib
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from shellmodel.case.schema.table import Table, entry, plain, select
+from shellmodel.case.schema.values import Degrees, LengthUnit, Size, Switch, Text, exactly, one_of
+from shellmodel.case.wording import closest
+from shellmodel.errors import InputError
+from shellmodel.surface.base import Surface
+
+Shape = Annotated[str, one_of("rectangle", "disc", "cylinder", "sphere", "icosahedron", "red_cell")]
+
+
+class SurfaceTable(Table):
+    heading = "[surface]"
+
+    def build(self, folder: Path) -> Surface:
+        from shellmodel.surface import shapes
+
+        sizes = plain(self)
+        return getattr(shapes, sizes.pop("shape"))(**sizes)
+
+    def digests(self, folder: Path) -> dict[str, str]:
+        """A hash of the contents of each file that the table names, under its key."""
+        return {}
+
+
+class Rectangle(SurfaceTable):
+    variant = 'shape = "rectangle"'
+    shape: Shape
+    width: Size
+    height: Size
+    lattice_angle: Degrees = 0.0
+
+
+class Disc(SurfaceTable):
+    variant = 'shape = "disc"'
+    shape: Shape
+    radius: Size
+    lattice_angle: Degrees = 0.0
+
+
+class Cylinder(SurfaceTable):
+    variant = 'shape = "cylinder"'
+    shape: Shape
+    radius: Size
+    length: Size
+    arc: Degrees = 360.0
+    lattice_angle: Degrees = 0.0
+
+
+class Sphere(SurfaceTable):
+    variant = 'shape = "sphere"'
+    shape: Shape
+    radius: Size
+    polar_angles: Annotated[list[Degrees], exactly(2, "two angles [from, to]")] = Field([0.0, 180.0])
+    lattice_angle: Degrees = 0.0
+
+
+class Icosahedron(SurfaceTable):
+    variant = 'shape = "icosahedron"'
+    shape: Shape
+    edge: Size
+
+
+class RedCell(SurfaceTable):
+    variant = 'shape = "red_cell"'
+    shape: Shape
+    radius: Size
+
+
+class MeshFile(SurfaceTable):
+    variant = "a mesh file"
+    file: Text
+    faces_file: Text | None = None
+    unit: LengthUnit | None = None
+    smooth: Switch = True
+    lattice_angle: Degrees = 0.0
+
+    def build(self, folder: Path) -> Surface:
+        from shellmodel.surface.imported import read_surface
+
+        scale = self.unit.value if self.unit else 1.0
+        files = self._files(folder).values()
+        return read_surface(*files, smooth=self.smooth, scale=scale, lattice_angle=self.lattice_angle)
+
+    def digests(self, folder: Path) -> dict[str, str]:
+        return {key: _digest(file) for key, file in self._files(folder).items()}
+
+    def _files(self, folder: Path) -> dict[str, Path]:
+        names = {"surface.file": self.file, "surface.faces_file": self.faces_file}
+        return {key: folder / os.path.expanduser(name.replace("\\", "/")) for key, name in names.items() if name}
+
+
+def _digest(file: Path) -> str:
+    contents = file.read_bytes()
+    digest = hashlib.sha256(contents)
+    if file.suffix.lower() in (".xdmf", ".xmf"):
+        # The numbers of an XDMF file lie in the HDF5 files that it names.
+        for name in sorted(set(re.findall(rb">\s*+([^<>:\n]++):/", contents))):
+            if os.path.isfile(heavy := file.parent / os.fsdecode(name)):
+                digest.update(heavy.read_bytes())
+    return f"sha256:{digest.hexdigest()}"
+
+
+SHAPES: dict[str, type[SurfaceTable]] = {
+    "rectangle": Rectangle,
+    "disc": Disc,
+    "cylinder": Cylinder,
+    "sphere": Sphere,
+    "icosahedron": Icosahedron,
+    "red_cell": RedCell,
+}
+
+
+def surface_table(written: Any) -> SurfaceTable:
+    if isinstance(written, dict) and entry(written, "shape") is None and closest("file", written):
+        return MeshFile.model_validate(written)
+    if entry(written, "file") is not None:
+        raise InputError("has both a shape and a file; keep one")
+    return select(written, "shape", SHAPES).model_validate(written)
