@@ -1,0 +1,1 @@
+"""The built-in shapes, and the patterns in which their meshes and lattices are laid."""

@@ -1,0 +1,160 @@
+"""Surfaces of revolution about z, meshed in rings."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from shellmodel.arrays import Floats, Ints, Mask
+from shellmodel.surface.builtin.rings import Rings, plateaus, stitch
+from shellmodel.surface.builtin.shape import Shape, nearest, pieces
+from shellmodel.surface.mesh import Focus, Mesh, Sizing
+from shellmodel.surface.refine import Position, refine
+from shellmodel.surface.topology import boundary_edges
+
+_LARGEST_ASPECT = 4.0
+"""Of the edges along a ring to the gap between rings. It keeps angles below about 130°."""
+
+_SAMPLES = 4097
+
+
+class Revolution(Shape):
+    """The meridian runs from the top down, or outward, with a parameter u.
+
+    Cells are interpolated on a simple model, the unit disc or sphere, which `_embed` maps smoothly to the surface.
+    """
+
+    @property
+    @abstractmethod
+    def _span(self) -> tuple[float, float]:
+        """The first and last u."""
+
+    @property
+    @abstractmethod
+    def _ends(self) -> tuple[str | None, str | None]:
+        """The edge names at the two ends of the meridian, with None at a pole."""
+
+    @abstractmethod
+    def _model(self, u: Floats, azimuth: Floats) -> Floats:
+        """Points (n, 3) of the model."""
+
+    @abstractmethod
+    def _embed(self, model: Floats) -> Floats:
+        """The points of the surface for points (n, 3) on or near the model."""
+
+    @abstractmethod
+    def _bonds(self, corners: Floats) -> Floats:
+        """The bond direction in the cells with these corners."""
+
+    @cached_property
+    def _meridian(self) -> tuple[Floats, Floats, Floats]:
+        """A table of u, arc length and distance from the axis."""
+        u = np.linspace(*self._span, _SAMPLES)
+        points = self._embed(self._model(u, np.zeros_like(u)))
+        return u, np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))), points[:, 0]
+
+    def mesh(self, sizing: Sizing, degree: int) -> Mesh:
+        widest = self._meridian[2].max()
+        axial = [focus for focus in sizing.foci if math.hypot(*focus.at[:2]) < 1e-9 * widest]
+        others = tuple(focus for focus in sizing.foci if focus not in axial)
+        u, rings = self._lay_rings(sizing, axial)
+        points = self._embed(self._model(u[rings.ring], rings.azimuth))
+
+        rim = boundary_edges(rings.triangles)
+        ends = {name: ring for name, ring in zip(self._ends, (0, len(u) - 1), strict=True) if name}
+        edges = {name: rim[rings.ring[rim[:, 0]] == ring] for name, ring in ends.items()}
+        if edges:
+            edges["rim"] = rim
+
+        tip, base, _ = rings.ring[rings.triangles].T
+        in_fan = np.bincount(rings.ring)[tip] == 1
+        polar = ~in_fan if axial else np.zeros_like(in_fan)
+        arched = np.isin(base, list(ends.values())) if not axial else in_fan
+        position = self._position(u, rings, polar, arched)
+        bonds = self._bonds(points[rings.triangles])
+        mesh = refine(points, rings.triangles, position, Sizing(math.inf, others), degree, bonds=bonds, edges=edges)
+        return replace(mesh, bonds=self._bonds(mesh.nodes[:, :3]))
+
+    def _lay_rings(self, sizing: Sizing, axial: list[Focus]) -> tuple[Floats, Rings]:
+        """Each ring's u, and the triangles between the rings."""
+        table_u, table_s, table_radius = self._meridian
+        length = table_s[-1]
+
+        def largest(s: Floats) -> Floats:
+            size = np.full_like(s, min(sizing.size, length / 2, 0.7 * table_radius.max()))
+            for name, end in zip(self._ends, (0, -1), strict=True):
+                if name:  # A small hole needs small cells round it.
+                    size = np.minimum(size, 0.5 * (table_radius[end] + abs(s - table_s[end])))
+            return size
+
+        def distance(focus: Focus, s: Floats) -> Floats:
+            from_below = self._ends[1] is None and focus.at[2] < 0
+            return length - s if from_below else s
+
+        def gap(s: Floats) -> Floats:
+            if not axial:
+                return largest(s) * math.sqrt(3) / 2
+            return np.min([largest(s), *(focus.size(distance(focus, s)) for focus in axial)], axis=0)
+
+        equator = float(np.interp(np.pi / 2, table_u, table_s))
+        if min(equator, length - equator) > 0.6 * gap(np.array([equator]))[0]:
+            upper, lower = _spread(0, equator, gap), _spread(equator, length, gap)
+            s, widest = np.concatenate([upper, lower[1:]]), len(upper) - 1
+            u = np.interp(s, table_s, table_u)
+        else:
+            s = _spread(0, length, gap)
+            u, widest = np.interp(s, table_s, table_u), len(s) - 1
+        girth = 2 * np.pi * np.interp(s, table_s, table_radius)
+        poles = [ring for name, ring in zip(self._ends, (0, len(s) - 1), strict=True) if not name]
+
+        if axial:
+            sectors, pinned = sizing.symmetry, set()
+            along = [min(focus.aspect, _LARGEST_ASPECT) * focus.size(distance(focus, s)) for focus in axial]
+            needed = np.maximum(girth / np.min([largest(s), *along], axis=0), 6)
+            per_sector = np.array([pieces(count / sectors) for count in needed])
+            per_sector[: widest + 1] = plateaus(per_sector[: widest + 1][::-1])[::-1]
+            per_sector[widest:] = plateaus(per_sector[widest:])
+            per_sector[[1 if pole == 0 else -2 for pole in poles]] = pieces(6 / sectors)
+        else:
+            sectors, pinned = 4, {0, widest, len(s) - 1}
+            needed = np.maximum(girth / largest(s), 8)
+            per_sector = np.array([nearest(count / 4, 1 + (i in pinned)) for i, count in enumerate(needed)])
+        per_sector[poles] = 0
+        return u, stitch(per_sector, sectors, widest, pinned)
+
+    def _position(self, u: Floats, rings: Rings, polar: Mask, arched: Mask) -> Position:
+        """Cells are straight on the model, but `polar` ones in (u, azimuth); an `arched` one follows its ring."""
+        corner_u, corner_azimuth = u[rings.ring[rings.triangles]], rings.corner_azimuths
+        corners = self._model(u[rings.ring], rings.azimuth)[rings.triangles]
+
+        def in_polar(cells: Ints, weights: Floats) -> Floats:
+            return self._model(np.sum(weights * corner_u[cells], 1), np.sum(weights * corner_azimuth[cells], 1))
+
+        def straight(cells: Ints, weights: Floats) -> Floats:
+            return np.einsum("ni,nix->nx", weights, corners[cells])
+
+        def position(parent: Ints, weights: Floats) -> Floats:
+            model = straight(parent, weights)
+            model[polar[parent]] = in_polar(parent[polar[parent]], weights[polar[parent]])
+            # Szabó and Babuška's blending, which unlike a cone from the apex is smooth in the whole cell.
+            cells, (_, a, b) = parent[arched[parent]], weights[arched[parent]].T
+            t = (1 + b - a) / 2
+            on_ring = np.column_stack([np.zeros_like(t), 1 - t, t])
+            bulge = in_polar(cells, on_ring) - straight(cells, on_ring)
+            model[arched[parent]] += (a * b / (t * (1 - t)))[:, None] * bulge
+            return self._embed(model)
+
+        return position
+
+
+def _spread(start: float, end: float, gap: Callable[[Floats], Floats]) -> Floats:
+    """Points from start to end, no farther apart than `gap` asks, which may vary over many decades."""
+    s: Floats = np.linspace(start, end, _SAMPLES)
+    for _ in range(4):
+        steps = cumulative_trapezoid(1 / gap(s), s, initial=0)
+        coarse, s = s, np.interp(np.linspace(0, steps[-1], _SAMPLES), steps, s)
+    return np.interp(np.linspace(0, steps[-1], pieces(steps[-1]) + 1), steps, coarse)
