@@ -30,6 +30,7 @@ _LONGEST = 60
 # Only units that no prefix makes ambiguous when letter case is lost: "mpa" could be mPa or MPa.
 _CASELESS = "m cm mm um nm pm N kN uN nN pN fN Pa hPa kPa GPa J aJ fJ pJ zJ eV dyn erg bar mbar atm psi torr fL pL"
 _BY_LOWER_CASE = {name.lower(): name for name in [*_CASELESS.split(), "mmHg", "cmHg", "mmH2O", "cmH2O", "inH2O"]}
+# PN is a piconewton in capitals, and never a petanewton.
 _UNLIKELY_PREFIXES = ("tera", "peta", "exa", "zetta", "yotta", "ronna", "quetta")
 
 type Factors = list[tuple[str, int]]
@@ -122,7 +123,7 @@ def _measure(factors: Factors) -> tuple[float, Dimension | None]:
     try:
         for name, power in factors:
             readings = registry.parse_unit_name(name)
-            if not readings or readings[0][0] in _UNLIKELY_PREFIXES:
+            if not readings or readings[0][0] in _UNLIKELY_PREFIXES or name in ("Mm", "Mbar"):
                 return 0.0, None
             product = product * registry.Quantity(1.0, registry.UnitsContainer({registry.get_name(name): 1})) ** power
         product = product.to_base_units()

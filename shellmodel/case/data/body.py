@@ -5,7 +5,7 @@ import re
 from shellmodel.case.data.cells import is_missing, refusal
 from shellmodel.case.data.columns import Column
 from shellmodel.case.data.headings import bare_unit, read_heading
-from shellmodel.case.data.rows import Grid, Row
+from shellmodel.case.data.rows import Grid, Row, second_table
 from shellmodel.case.numbers import numeral
 from shellmodel.case.symbols import is_unit
 from shellmodel.case.wording import quoted
@@ -45,7 +45,7 @@ def data_rows(
         if any(numeral(text) for text in texts):
             rows.append((written, row))
         elif _starts_a_table(row, load, quantities):
-            raise InputError(f"line {row.line} starts a second table, with other headings or units; keep one in a file")
+            raise second_table(row)
         elif any(map(str.isalnum, "".join(text for text in texts if not is_missing(text)))):
             remarks.append(row)
     summaries = [row for _, row in rows if _SUMMARY.fullmatch(next(filter(None, row.cells)))]

@@ -11,7 +11,7 @@ from shellmodel.arrays import Floats
 from shellmodel.case.data.columns import Column
 from shellmodel.case.data.rows import Row
 from shellmodel.case.numbers import numeral
-from shellmodel.case.symbols import parse_unit, rounded
+from shellmodel.case.symbols import is_unit, parse_unit, rounded
 from shellmodel.case.units import Units
 from shellmodel.case.wording import quoted
 from shellmodel.errors import InputError
@@ -60,7 +60,7 @@ def column_values(cells: list[Cell | None], column: Column, marks: set[str], sep
     """In the problem's units. `marks` are the decimal marks that the whole table proves."""
     marks = proven_marks(cells) or marks
     grouped = any(cell and "." in cell.digits and "," in cell.digits for cell in cells)
-    unit_in_cells = any(cell and cell.unit for cell in cells)
+    unit_in_cells = is_unit(next((cell.unit for cell in cells if cell and cell.unit), ""))
     values = np.full(len(cells), math.nan)
     for index, cell in enumerate(cells):
         if cell is None:

@@ -20,6 +20,7 @@ _ROLES = {
 _FILLERS = (
     "mean avg average measured applied aspiration aspirated stretching negative diameter diam axis standard of the"
 )
+_NOT_OF = {"tongue_length": "diameter diam transverse minor force f", "suction": "force f", "force": "pressure p"}
 _WORDS = {word for words in (*QUANTITIES.values(), *_ROLES.values(), _FILLERS) for word in words.split()}
 # A short word must stand alone, or the p of pN would be one. A long one may run on, as in TongueLength.
 _WORD = "|".join(
@@ -60,14 +61,18 @@ def read_heading(text: str, quantities: tuple[str, ...]) -> Heading | None:
     roles = [role for role, names in _ROLES.items() if words & set(names.split())]
     if len(named) > 1 or not (named or roles):
         return None
+    # "Tongue diameter" is no tongue length, but "axial length" is an axial diameter.
+    if any(words & set(_NOT_OF[quantity].split()) for quantity in named if quantity in _NOT_OF):
+        return None
     own_name = any(words & {QUANTITIES[quantity].split()[0], "load"} for quantity in named)
     rank = 0 if own_name else 2 if "dp" in words else 1
     return Heading(named[0] if named else None, roles[0] if roles else "value", bare_unit(text), rank)
 
 
 def bare_unit(text: str) -> str:
-    """Without the brackets, slash or "in" that set it off. A dash or a 1 stands for no unit."""
+    """Without the brackets, slash or "in" that set it off. [-] and [1] stand for no unit."""
     text = re.sub(r"^[\s_,.:/)\]}$-]*(?:in[\s_]+(?=\S))?", "", text).strip(" _.:$")
     if text[:1] in tuple("([{") and text[-1] in ")]}":
         text = re.sub(r"^in\s+", "", text[1:-1].strip())
-    return "" if text in ("-", "–", "1") else text
+        return "" if text in ("-", "–", "1") else text
+    return text

@@ -45,7 +45,10 @@ def read_grid(text: str, quantities: tuple[str, ...]) -> Grid:
     for commented in (False, True):
         for separator in separators:
             if header := _find_header(lines[:LONGEST_PREAMBLE], separator, quantities, commented):
-                body = [(number, line) for number, line in lines if number > header.line and not _COMMENT.match(line)]
+                below = [(number, line) for number, line in lines if number > header.line]
+                if commented:
+                    _check_one_header(header, below, separator, quantities)
+                body = [(number, line) for number, line in below if not _COMMENT.match(line)]
                 return Grid(separator, header, list(_rows(body, separator, len(header.cells))))
     raise InputError(_no_header(lines, quantities))
 
@@ -67,6 +70,17 @@ def _find_header(lines: list[tuple[int, str]], separator: str, names: tuple[str,
         if names[0] in named and set(named) & set(names[1:]):
             header, load = Row(row.line, cells), named.index(names[0])
     return header
+
+
+def _check_one_header(header: Row, below: list[tuple[int, str]], separator: str, names: tuple[str, ...]) -> None:
+    for number, line in below:
+        other = _find_header([(number, line)], separator, names, True) if _COMMENT.match(line) else None
+        if other and other.cells != header.cells and len(other.cells) == len(header.cells):
+            raise second_table(other)
+
+
+def second_table(row: Row) -> InputError:
+    return InputError(f"line {row.line} starts a second table, with other headings or units; keep one in a file")
 
 
 def _rows(lines: list[tuple[int, str]], separator: str, width: int | None = None) -> Iterator[Row]:

@@ -47,14 +47,14 @@ class Harmonic(Network):
 class WlcPow(Network):
     variant = 'bond = "wlc_pow"'
     shear_modulus: Tension
-    max_stretch: Number
-    exponent: Number
+    max_stretch: Number = material.WlcPow.max_stretch
+    exponent: Number = material.WlcPow.exponent
 
 
 class Morse(Network):
     variant = 'bond = "morse"'
     k: Tension
-    width: Number
+    width: Number = material.Morse.width
 
 
 class LennardJones(Network):
