@@ -1,1 +1,24 @@
 """Bond potentials, energy densities W(I, II, II0) and their moduli. No mesh, no solver."""
+
+from shellmodel.material.base import Material
+from shellmodel.material.bonds import Bond, Harmonic, LennardJones, Morse, WlcPow
+from shellmodel.material.density import Density, as_material
+from shellmodel.material.helfrich import Helfrich
+from shellmodel.material.koiter import Koiter
+from shellmodel.material.moduli import Moduli
+from shellmodel.material.network import Network
+
+__all__ = [
+    "Bond",
+    "Density",
+    "Harmonic",
+    "Helfrich",
+    "Koiter",
+    "LennardJones",
+    "Material",
+    "Moduli",
+    "Morse",
+    "Network",
+    "WlcPow",
+    "as_material",
+]

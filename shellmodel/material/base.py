@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
-type Expr = Any
-"""A UFL expression."""
+from numpy.typing import ArrayLike
+
+from shellmodel.material.moduli import Moduli, moduli_at
+from shellmodel.material.symbolic import Expr as Expr
 
 
 class Material(ABC):
@@ -31,3 +33,23 @@ class Material(ABC):
     @abstractmethod
     def replace(self, **parameters: Any) -> Self:
         """The same material with other values, or UFL scalars, for some of its `parameters`."""
+
+    def moduli(
+        self,
+        metric: ArrayLike = (1, 1, 0),
+        curvature: ArrayLike = (0, 0, 0),
+        rest_curvature: ArrayLike | None = None,
+        *,
+        strict: bool = True,
+    ) -> Moduli:
+        """Stresses and moduli at I = `metric`, II = `curvature` and II0 = `rest_curvature`.
+
+        Each is (..., 3) components in the order 11, 22, 12, or (..., 2, 2) matrices, and they broadcast.
+        A state that the material cannot reach is an InputError or, unless `strict`, gives NaN.
+        """
+        return moduli_at(self, metric, curvature, rest_curvature, strict=strict)
+
+    @property
+    def domain(self) -> str:
+        """Where the density is finite, in words that complete the refusal of a state."""
+        return "choose a state at which the density has two derivatives"

@@ -1,0 +1,138 @@
+"""Stresses and moduli at any state, from the derivatives of a material's own density."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import ufl
+from numpy.typing import ArrayLike
+
+from shellmodel.arrays import Floats, Mask
+from shellmodel.errors import InputError
+from shellmodel.material.symbolic import Expr, Symbol, evaluate, scalar_form
+
+if TYPE_CHECKING:
+    from shellmodel.material.base import Material
+
+# Derivatives by (g11, g22, g12, h11, h22, h12) become 2 ∂/∂g and ∂/∂h, for g = (g11, g22, 2 g12) and h likewise.
+VOIGT = np.array([2, 2, 1, 1, 1, 0.5])
+AREA, SHEAR = np.array([1.0, 1, 0, 0, 0, 0]), np.array([0.0, 0, 1, 0, 0, 0])
+SINGULAR = 1e-11  # the least eigenvalue of the scaled C that is told from zero, as a share of the largest
+FREE = 1e-7  # the least share of a load that counts as working on a mode with no stiffness
+
+
+@dataclass(frozen=True, eq=False)
+class Moduli:
+    """The response at each state, with g = (g11, g22, 2 g12) and h = (h11, h22, 2 h12).
+
+    energy, stretching_energy: W and its stretching part, for each unit of rest area.
+    N, M: (..., 3) stress 2 ∂W/∂g and moment ∂W/∂h.
+    C: (..., 6, 6) stiffness, ∂(N, M)/∂(g/2, h).
+    kappa_A, G12: the area and shear moduli at constant moment, from S = C⁻¹. Each is NaN where its load would work on
+        a mode with no stiffness.
+    kappa_H: the bending modulus, (C44 + C55 + 2 C45 + 4 C66)/4.
+    singular, definite: whether C has a zero eigenvalue, and whether all are positive. Both are false where C is NaN.
+    """
+
+    energy: Floats
+    stretching_energy: Floats
+    N: Floats
+    M: Floats
+    C: Floats
+    kappa_A: Floats
+    G12: Floats
+    kappa_H: Floats
+    singular: Mask
+    definite: Mask
+
+
+def symbolic_forms() -> list[Expr]:
+    """I, II and II0 as matrices of the symbols 0 to 8."""
+    return [ufl.as_matrix([[Symbol(i), Symbol(i + 2)], [Symbol(i + 2), Symbol(i + 1)]]) for i in (0, 3, 6)]
+
+
+def moduli_at(
+    material: "Material", metric: ArrayLike, curvature: ArrayLike, rest_curvature: ArrayLike | None, *, strict: bool
+) -> Moduli:
+    """See Material.moduli."""
+    states, shape = _states(metric, curvature, (0, 0, 0) if rest_curvature is None else rest_curvature)
+    valid = np.ones(states.shape[1], dtype=bool)
+
+    def require(holds: Mask, key: str, first: int, fault: str) -> None:
+        if strict and not holds.all():
+            state = int(np.argmin(holds))
+            place = f" of state {list(map(int, np.unravel_index(state, shape)))}" if shape else ""
+            values = ", ".join(f"{value:g}" for value in states[first : first + 3, state])
+            raise InputError(f"({values}){place} {fault}", key)
+        valid[~holds] = False
+
+    for first, key in ((0, "metric"), (3, "curvature"), (6, "rest_curvature")):
+        require(np.isfinite(states[first : first + 3]).all(axis=0), key, first, "must be finite")
+    g11, g22, g12 = states[:3]
+    with np.errstate(all="ignore"):
+        positive = (g11 > 0) & (g11 * g22 > g12**2)
+    require(positive, "metric", 0, "is not positive definite: it needs g11 > 0 and g11 g22 > g12²")
+
+    I, II, II0 = symbolic_forms()
+    density = material.density(I, II, None if rest_curvature is None else II0)
+    energy, gradient, hessian = evaluate(scalar_form(density), states, by=6)
+    stretching = evaluate(scalar_form(material.stretching(I, II0)), states)[0]
+    finite = np.isfinite(energy) & np.isfinite(gradient).all(axis=0) & np.isfinite(hessian).all(axis=(0, 1))
+    require(finite, "metric", 0, f"gives no finite energy and stiffness; {material.domain}")
+
+    stress, C = gradient.T * VOIGT, hessian.T * np.outer(VOIGT, VOIGT)
+    for field in (energy, stretching, stress, C):
+        field[~valid] = np.nan
+    kappa_A, G12 = np.full((2, len(C)), np.nan)
+    singular, definite = np.zeros((2, len(C)), dtype=bool)
+    kappa_A[valid], G12[valid], singular[valid], definite[valid] = _invert(C[valid])
+    kappa_H = (C[:, 3, 3] + C[:, 4, 4] + 2 * C[:, 3, 4] + 4 * C[:, 5, 5]) / 4
+    fields = (energy, stretching, stress[:, :3], stress[:, 3:], C, kappa_A, G12, kappa_H, singular, definite)
+    shaped: list[Any] = [field.reshape(shape + field.shape[1:])[()] for field in fields]
+    return Moduli(*shaped)
+
+
+def _states(metric: ArrayLike, curvature: ArrayLike, rest: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    """The nine components (9, n), and the shape of the array of states."""
+    parts = [_components(metric, "metric"), _components(curvature, "curvature"), _components(rest, "rest_curvature")]
+    try:
+        states = np.concatenate(np.broadcast_arrays(*parts), axis=-1)
+    except ValueError:
+        counts = ", ".join(str(part.shape[:-1]) for part in parts)
+        raise InputError(f"the arrays of states have the shapes {counts}: make them broadcast", "curvature") from None
+    return np.ascontiguousarray(states.reshape(-1, 9).T), states.shape[:-1]
+
+
+def _components(form: ArrayLike, key: str) -> Floats:
+    remedy = "give three numbers in the order 11, 22, 12, a symmetric 2 × 2 matrix, or an array of either"
+    try:
+        array = np.asarray(form, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"is not an array of numbers: {remedy}", key) from None
+    if array.shape[-1:] == (3,):
+        return array
+    if array.shape[-2:] != (2, 2):
+        raise InputError(f"has the shape {array.shape}: {remedy}", key)
+    with np.errstate(invalid="ignore"):
+        if (abs(array[..., 0, 1] - array[..., 1, 0]) > 1e-6 * abs(array).max(axis=(-2, -1))).any():
+            raise InputError(f"is not symmetric: {remedy}", key)
+        return np.stack([array[..., 0, 0], array[..., 1, 1], (array[..., 0, 1] + array[..., 1, 0]) / 2], axis=-1)
+
+
+def _invert(C: Floats) -> tuple[Floats, Floats, Mask, Mask]:
+    """κ_A, G12, and whether C is singular and definite."""
+    # The stretching and bending blocks have different units, so each is scaled by its own size. Scaling each row
+    # by its own diagonal entry would blow rounding errors up into stiffness.
+    sizes = np.stack([abs(C[:, :3, :3]).max(axis=(1, 2)), abs(C[:, 3:, 3:]).max(axis=(1, 2))], axis=1)
+    scale = np.repeat(np.where(sizes > 0, sizes, 1) ** -0.5, 3, axis=1)
+    stiffness, modes = np.linalg.eigh(C * scale[:, :, None] * scale[:, None, :])
+    free = abs(stiffness) <= SINGULAR * abs(stiffness).max(axis=1, keepdims=True)
+
+    def modulus(load: Floats) -> Floats:
+        work = np.einsum("i,nij->nj", load, modes)
+        compliance = (work**2 / np.where(free, np.inf, stiffness)).sum(axis=1) * scale[:, 0] ** 2
+        with np.errstate(divide="ignore"):
+            return np.where((free & (abs(work) > FREE)).any(axis=1), np.nan, 1 / compliance)
+
+    singular = free.any(axis=1)
+    return modulus(AREA), modulus(SHEAR), singular, ~singular & (stiffness[:, 0] > 0)
