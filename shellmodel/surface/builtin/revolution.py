@@ -58,9 +58,9 @@ class Revolution(Shape):
         return u, np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))), points[:, 0]
 
     def mesh(self, sizing: Sizing, degree: int) -> Mesh:
-        widest = self._meridian[2].max()
-        axial = [focus for focus in sizing.foci if math.hypot(*focus.at[:2]) < 1e-9 * widest]
-        others = tuple(focus for focus in sizing.foci if focus not in axial)
+        on_axis = 1e-9 * self._meridian[2].max()
+        axial = [focus for focus in sizing.foci if math.hypot(*focus.at[:2]) <= on_axis]
+        others = tuple(focus for focus in sizing.foci if math.hypot(*focus.at[:2]) > on_axis)
         u, rings = self._lay_rings(sizing, axial)
         points = self._embed(self._model(u[rings.ring], rings.azimuth))
 
@@ -73,7 +73,7 @@ class Revolution(Shape):
         tip, base, _ = rings.ring[rings.triangles].T
         in_fan = np.bincount(rings.ring)[tip] == 1
         polar = ~in_fan if axial else np.zeros_like(in_fan)
-        arched = np.isin(base, list(ends.values())) if not axial else in_fan
+        arched = in_fan if axial else np.isin(base, list(ends.values()))
         position = self._position(u, rings, polar, arched)
         bonds = self._bonds(points[rings.triangles])
         mesh = refine(points, rings.triangles, position, Sizing(math.inf, others), degree, bonds=bonds, edges=edges)
@@ -113,7 +113,9 @@ class Revolution(Shape):
 
         if axial:
             sectors, pinned = sizing.symmetry, set()
-            along = [min(focus.aspect, _LARGEST_ASPECT) * focus.size(distance(focus, s)) for focus in axial]
+            gaps = np.pad(np.diff(s), 1, mode="edge")
+            along = [focus.aspect * focus.size(distance(focus, s)) for focus in axial]
+            along.append(_LARGEST_ASPECT * np.minimum(gaps[:-1], gaps[1:]))
             needed = np.maximum(girth / np.min([largest(s), *along], axis=0), 6)
             per_sector = np.array([pieces(count / sectors) for count in needed])
             per_sector[: widest + 1] = plateaus(per_sector[: widest + 1][::-1])[::-1]
