@@ -104,8 +104,8 @@ def test_meshes_are_conforming_oriented_and_well_shaped(name, size):
         outward |= dict.fromkeys(["tube", "roof"], mesh.nodes.mean(axis=1) * [0, 1, 1])
         assert (np.sum(normals * outward.get(name, mesh.nodes.mean(axis=1)), axis=1) > 0).all()
         assert (abs(np.sum(normals * mesh.bonds, axis=1)) < 0.2 * np.linalg.norm(normals, axis=1)).all()
-        # Rings about a pipette are thin by design.
-        assert kind == "pipette" or angles(mesh).min() > 21
+        # Graded rings are thin by design: a right triangle of aspect 4 has an angle of 14°.
+        assert angles(mesh).min() > {"plain": 28, "lattice": 21, "force": 18, "pipette": 14}[kind]
         assert angles(mesh).max() < 130
 
 
