@@ -1,0 +1,36 @@
+"""`shellmodel mesh info`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from shellmodel.cli.options import AsJson
+from shellmodel.cli.output import print_table
+
+
+def info(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A mesh file.", readable=False)],
+    faces_file: Annotated[
+        Path | None, typer.Argument(metavar="[FACES_FILE]", help="The triangles of a two-file mesh.", readable=False)
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Count and measure a mesh, in the file's own length unit."""
+    from shellmodel.results.files import strict_json
+    from shellmodel.surface.info import mesh_info
+
+    facts = mesh_info(file, faces_file)
+    if as_json:
+        print(strict_json(facts), end="")
+    else:
+        rows = [[name.replace("_", " "), _text(value)] for name, value in facts.items() if value not in (None, [])]
+        print_table(["", ""], rows, names=2)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return "\n".join(value)
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

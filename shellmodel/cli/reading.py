@@ -1,0 +1,30 @@
+"""Reads and checks what a solving command is given."""
+
+import math
+import pathlib
+from collections.abc import Sequence
+
+from shellmodel.case import Case, read_case
+from shellmodel.errors import InputError
+from shellmodel.experiments.checks import check
+from shellmodel.experiments.quantities import LENGTH
+
+
+def checked_case(file: pathlib.Path, overrides: Sequence[str]) -> Case:
+    case = read_case(file, overrides)
+    with case.naming_file():
+        check(case.problem)
+    return case
+
+
+def read_spacing(case: Case, text: str, option: str) -> float:
+    """A length with a unit, or a bare number in the surface's unit, at which the case can be solved as a lattice."""
+    try:
+        spacing = float(text) * case.units.factor(LENGTH)
+    except ValueError:
+        spacing = case.units.quantity(text, LENGTH, option)
+    if not (math.isfinite(spacing) and spacing > 0):
+        raise InputError(f"a spacing must be positive and finite, not {text}", option)
+    with case.naming_file():
+        check(case.problem, spacing)
+    return spacing

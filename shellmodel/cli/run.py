@@ -1,0 +1,78 @@
+"""`shellmodel run`."""
+
+import pathlib
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shellmodel.cli.ending import all_ranks
+from shellmodel.cli.interruption import Interruption
+from shellmodel.cli.options import CaseFile, Out, Overrides, Overwrite
+from shellmodel.cli.output import counted, print_table
+from shellmodel.errors import InputError, SolverStopped
+from shellmodel.parallel import together
+
+if TYPE_CHECKING:
+    from shellmodel.experiments.path import Path
+    from shellmodel.results.display import Display
+
+_MOST_ROWS = 30
+
+
+def run(
+    file: CaseFile,
+    out: Out,
+    lattice: Annotated[
+        str | None, typer.Option(metavar="SPACING", help="Solve the discrete network of this spacing instead.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last converged load in the folder.")] = False,
+    overwrite: Overwrite = False,
+    petsc: Annotated[str, typer.Option(metavar="OPTIONS", help='PETSc options, such as "-ksp_view".')] = "",
+    overrides: Overrides = None,
+) -> None:
+    """Solve a case: tables, a picture and ParaView files."""
+    if resume and overwrite:
+        raise InputError("--resume keeps earlier results and --overwrite replaces them; give one or the other")
+    interruption, comm = Interruption(), all_ranks()
+    from shellmodel.case import read_case
+    from shellmodel.cli.progress import Progress
+    from shellmodel.cli.reading import checked_case, read_spacing
+    from shellmodel.results.display import Display
+    from shellmodel.results.run import run_case
+
+    with together(comm):
+        case = (checked_case if lattice is None else read_case)(file, overrides or ())
+        spacing = None if lattice is None else read_spacing(case, lattice, "--lattice")
+    display = Display(case)
+    with Progress(comm, display, interruption).live() as progress:
+        path = run_case(
+            comm, case, out, progress, lattice=spacing, resume=resume, overwrite=overwrite, petsc_options=petsc
+        )
+    if path.rows:
+        _print_path(display, path, out)
+    if not path.converged:
+        kept = f"{out} keeps {counted(len(path), 'converged row')}" if path.rows else "No load had converged"
+        raise SolverStopped(f"{(path.reason or '').rstrip('.')}. {kept}.")
+
+
+def _print_path(display: "Display", path: "Path", out: pathlib.Path) -> None:
+    from shellmodel.cli.progress import describe_critical
+
+    columns = list(path.rows[0])
+    rows: list[list[float | str]] = [[display.value(column, row[column]) for column in columns] for row in path.rows]
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(columns)]
+    header = [f"{column}\n[{unit}]" if (unit := display.unit(column)) else column for column in columns]
+    if any(map(display.unit, columns)):
+        header = [heading if "\n" in heading else f"{heading}\n" for heading in header]
+    print_table(header, rows)
+    print()
+    for point in path.critical:
+        print(f"Critical: {describe_critical(display, point)}")
+    for note in path.notes:
+        print(f"Note: {note}")
+    print(
+        f"{counted(path.cells, 'cell')}, {counted(path.unknowns, 'unknown')}, {counted(path.iterations, 'iteration')}"
+        f" and {path.seconds.get('solve', 0):.1f} s of solving on {counted(path.ranks, 'rank')}."
+    )
+    print(f"Results are in {out}: path.csv, summary.json, report.png, and shapes.pvd for ParaView.", flush=True)

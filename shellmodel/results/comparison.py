@@ -1,0 +1,48 @@
+"""Compares a case with its lattices, into a folder."""
+
+import pathlib
+from collections.abc import Sequence
+
+from shellmodel.case import Case
+from shellmodel.experiments.compare import Comparison, Difference, compare
+from shellmodel.experiments.path import Observer
+from shellmodel.parallel import Comm, on_root
+from shellmodel.results.display import Display, with_unit
+from shellmodel.results.files import write_csv
+from shellmodel.results.folder import locked_on_root, own_files, refuse_earlier
+
+_FILES = r"compare\.(csv|png)"
+
+
+def compare_case(
+    comm: Comm, case: Case, spacings: Sequence[float], folder: pathlib.Path, watcher: Observer, *, overwrite: bool
+) -> Comparison:
+    """Collective."""
+    with locked_on_root(comm, folder):
+        if not overwrite:
+            on_root(comm, lambda: refuse_earlier(own_files(folder, _FILES), "Replace them with --overwrite"))
+        with case.naming_file():
+            comparison = compare(case.problem, spacings, comm=comm, observer=watcher)
+        if comparison.differences:
+            on_root(comm, lambda: _write(folder, Display(case), comparison))
+    return comparison
+
+
+def _write(folder: pathlib.Path, display: Display, comparison: Comparison) -> None:
+    from shellmodel.results.pictures.convergence import write_convergence  # only rank 0 pays for Matplotlib
+
+    header = [with_unit("spacing", display.length_unit), display.heading("load"), *Difference._fields[2:]]
+    rows: list[list[float | str]] = [
+        [
+            display.length(row.spacing),
+            display.value("load", row.load),
+            row.quantity,
+            display.value(row.quantity, row.lattice),
+            display.value(row.quantity, row.continuum),
+            row.relative_difference,
+            *[display.unit(row.quantity)] * bool(display.length_unit),
+        ]
+        for row in comparison.differences
+    ]
+    write_csv(folder / "compare.csv", header + ["unit"] * bool(display.length_unit), rows)
+    write_convergence(folder / "compare.png", display, comparison.convergence)

@@ -1,0 +1,86 @@
+"""A folder of results: which of its files are ours, and who may write in it."""
+
+import errno
+import fcntl
+import os
+import pathlib
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from shellmodel.errors import InputError, notices
+from shellmodel.parallel import Comm, together
+from shellmodel.results.files import PARTIAL
+
+_LOCK = ".lock"
+
+
+class FolderBusy(InputError):
+    """Another live process writes in the folder."""
+
+
+def own_files(folder: pathlib.Path, pattern: str) -> list[pathlib.Path]:
+    """The files directly in `folder` whose whole name matches `pattern`, in order of name."""
+    return sorted(file for file in folder.glob("*") if re.fullmatch(pattern, file.name))
+
+
+def remove_files(folder: pathlib.Path, pattern: str) -> None:
+    """Removes `own_files`, and what a killed process left of their replacements."""
+    for file in own_files(folder, f"({pattern})({re.escape(PARTIAL)})?"):
+        file.unlink()
+
+
+def refuse_earlier(files: list[pathlib.Path], remedies: str) -> None:
+    if files:
+        raise InputError(
+            f"{files[0].parent} holds earlier results ({files[0].name}). {remedies}, or choose another folder", "--out"
+        )
+
+
+@contextmanager
+def locked(folder: pathlib.Path, *, wait: bool = False) -> Iterator[None]:
+    """Makes the folder and holds its lock, which dies with the process. A new folder that stays empty is removed."""
+    made = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    descriptor = _acquire(folder, wait)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / _LOCK).unlink()
+        os.close(descriptor)
+        with suppress(OSError):
+            for path in made:
+                path.rmdir()
+
+
+@contextmanager
+def locked_on_root(comm: Comm, folder: pathlib.Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        with together(comm):
+            if comm.rank == 0:
+                stack.enter_context(locked(folder))
+        yield
+
+
+def _acquire(folder: pathlib.Path, wait: bool) -> int:
+    while True:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            descriptor = os.open(folder / _LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            fault = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"cannot write in the folder {folder}: {fault}. Choose another folder", "--out") from error
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError as error:
+            if error.errno in (errno.EAGAIN, errno.EACCES):
+                os.close(descriptor)
+                raise FolderBusy(
+                    f"another run is writing in {folder}. Wait for it to end, or choose another folder", "--out"
+                ) from None
+            notices.warning(f"the file system of {folder} has no locks, so let only one run write there at a time")
+        # The last holder may have removed the file between our opening and locking it.
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(descriptor), os.stat(folder / _LOCK)):
+                return descriptor
+        os.close(descriptor)

@@ -1,0 +1,63 @@
+"""The names of a run's files."""
+
+import pathlib
+from contextlib import suppress
+from dataclasses import dataclass
+
+from shellmodel.experiments.path import Path
+from shellmodel.results.folder import own_files, remove_files
+
+_TOP_FILES = r"checkpoint\.bin|path\.csv|summary\.json|report\.png|shapes\.pvd"
+_SHAPE_FILES = r"(shape|critical)_\d+\.vtu"
+
+
+@dataclass(frozen=True)
+class Layout:
+    folder: pathlib.Path
+
+    @property
+    def checkpoint(self) -> pathlib.Path:
+        return self.folder / "checkpoint.bin"
+
+    @property
+    def table(self) -> pathlib.Path:
+        return self.folder / "path.csv"
+
+    @property
+    def summary(self) -> pathlib.Path:
+        return self.folder / "summary.json"
+
+    @property
+    def report(self) -> pathlib.Path:
+        return self.folder / "report.png"
+
+    @property
+    def index(self) -> pathlib.Path:
+        return self.folder / "shapes.pvd"
+
+    @property
+    def shapes(self) -> pathlib.Path:
+        return self.folder / "shapes"
+
+    def shape(self, row: int) -> pathlib.Path:
+        return self.shapes / f"shape_{row:04}.vtu"
+
+    def modes(self, critical: int) -> pathlib.Path:
+        return self.shapes / f"critical_{critical:04}.vtu"
+
+    def files(self) -> list[pathlib.Path]:
+        return own_files(self.folder, _TOP_FILES) + own_files(self.shapes, _SHAPE_FILES)
+
+    def clear(self) -> None:
+        """The checkpoint goes last, so that a folder cleared halfway can still be resumed."""
+        remove_files(self.folder, rf"(?!checkpoint\.bin$)({_TOP_FILES})")
+        remove_files(self.shapes, _SHAPE_FILES)
+        self.checkpoint.unlink(missing_ok=True)
+        with suppress(OSError):
+            self.shapes.rmdir()
+
+    def trim(self, path: Path) -> None:
+        """Removes the report, and the shapes that a stopped run wrote after its checkpoint."""
+        kept = {*map(self.shape, range(len(path.rows))), *map(self.modes, range(len(path.critical)))}
+        for file in {self.report, *own_files(self.shapes, _SHAPE_FILES)} - kept:
+            file.unlink(missing_ok=True)

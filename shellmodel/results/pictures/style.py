@@ -1,0 +1,45 @@
+"""The look that all figures share."""
+
+import pathlib
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from shellmodel.results.files import replacing
+
+INK, GREY, GLASS, ALERT = "#1f4e8c", "#777777", "#8fb4cc", "#c62f2f"
+SERIES = [INK, "#e08214", "#2a8f62", "#7b4fa3", "#8c6d31", "#3aa3b8"]
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 13,
+    "axes.titlesize": 14,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "legend.frameon": False,
+    "legend.fontsize": 11,
+    "text.parse_math": False,  # names of files and probes are plain text
+}
+
+
+@contextmanager
+def drawing(target: pathlib.Path, size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure of this size in inches, saved as a PNG on leaving. A user's own Matplotlib settings do not apply."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=size, dpi=140, layout="constrained")
+        yield figure
+        with replacing(target) as file:
+            figure.savefig(file, format="png")
+
+
+def caption(name: str, unit: str) -> str:
+    return f"{name} ({unit.replace('um', 'µm').replace('uN', 'µN')})" if unit else name

@@ -1,0 +1,104 @@
+"""Writes a run's files as its states converge."""
+
+import time
+from dataclasses import replace
+
+from shellmodel.experiments.path import Observer, Path, Shape, Snapshot
+from shellmodel.parallel import Comm, on_root
+from shellmodel.results.checkpoint import Checkpoint, without_shapes
+from shellmodel.results.display import Display
+from shellmodel.results.files import writing
+from shellmodel.results.layout import Layout
+from shellmodel.results.tables import write_tables
+from shellmodel.results.vtu import write_vtu
+
+
+class Recorder(Observer):
+    """For each row: the shape, then the checkpoint, then the tables. So no file lists a row that could be lost.
+
+    It leaves the folder as it is until the solver has taken a step, since the input can be refused until then.
+    `watcher` hears of each event once it is recorded.
+    """
+
+    def __init__(
+        self,
+        comm: Comm,
+        layout: Layout,
+        display: Display,
+        lattice: float | None,
+        stored: Checkpoint | None,
+        watcher: Observer,
+    ) -> None:
+        self.comm, self.layout, self.display, self.lattice, self.watcher = comm, layout, display, lattice, watcher
+        self.stored = stored
+        self.begun = False
+        self._clock_zero = time.perf_counter() - (stored.path.seconds["total"] if stored else 0.0)
+
+    @property
+    def saved(self) -> Path:
+        """The path as far as it is safe on the disk."""
+        return self.stored.path if self.stored else Path(ranks=self.comm.size)
+
+    def stage(self, doing: str) -> None:
+        self.watcher.stage(doing)
+
+    def iterated(self, load: float, iteration: int, error: float) -> None:
+        self._begin()
+        self.watcher.iterated(load, iteration, error)
+
+    def found(self, path: Path) -> None:
+        self._begin()
+        if (shape := path.critical[-1].shape) is not None:
+            write_vtu(self.comm, self.layout.modes(len(path.critical) - 1), self.display.shape(shape))
+        self.watcher.found(path)
+
+    def reached(self, path: Path, shape: Shape, snapshot: Snapshot) -> None:
+        self._begin()
+        write_vtu(self.comm, self.layout.shape(len(path.rows) - 1), self.display.shape(shape))
+        checkpoint = Checkpoint(
+            self.layout.checkpoint,
+            replace(self._timed(path), converged=False),
+            self.display.case.identity,
+            self.lattice,
+            list(self.display.case.problem.loads),
+            snapshot.scalars,
+            self.comm.allgather(len(snapshot.cells)),
+            snapshot.values.shape[1],
+        )
+        checkpoint.write(self.comm, snapshot)
+        self.stored = checkpoint
+        self._publish(checkpoint.path)
+        self.watcher.reached(path, shape, snapshot)
+
+    def conclude(self, path: Path) -> None:
+        """Records how the run ended."""
+        self._begin()
+        path, stored = self._timed(path), self.stored
+        if stored and path.converged:
+            loads = list(self.display.case.problem.loads)
+            on_root(self.comm, lambda: replace(stored, loads=loads).amend(path))
+        self._publish(path)
+
+    def refresh(self) -> None:
+        """Rebuilds the tables of a finished run."""
+        self._publish(self.saved)
+
+    def _timed(self, path: Path) -> Path:
+        return replace(without_shapes(path), seconds=path.seconds | {"total": time.perf_counter() - self._clock_zero})
+
+    def _publish(self, path: Path) -> None:
+        on_root(self.comm, lambda: write_tables(self.layout, self.display, path, self.lattice))
+
+    def _begin(self) -> None:
+        if not self.begun:
+            self.begun = True
+            on_root(self.comm, self._tidy)
+            self._publish(replace(self._timed(self.saved), converged=False))
+
+    def _tidy(self) -> None:
+        with writing(self.layout.folder):
+            if self.stored:
+                self.layout.trim(self.stored.path)
+            else:
+                self.layout.clear()
+            self.layout.shapes.mkdir(exist_ok=True)
