@@ -110,12 +110,13 @@ class _Model:
         neutral = neutral_motions(x, free, potential.forces, lattice._clamps.directors.T)
         self.solve, self.shift = factorise(hessian[unknowns][:, unknowns], stiffness, neutral, last_shift)
         self.step = -self.solve(state.gradient)
-        self.decrement = -state.gradient @ self.step
+        self.decrement = -float(state.gradient @ self.step)
 
         move = np.zeros_like(x)
         move[free] = self.step
         lengths, changes = (np.linalg.norm(np.diff(v[lattice.stencils[0]], axis=1), axis=-1) for v in (x, move))
-        self.spacing, self.reach = lengths.mean(), REACH / max(REACH, (changes / lengths).max())
+        self.spacing = float(lengths.mean())
+        self.reach = REACH / max(REACH, float((changes / lengths).max()))
 
         # Rounding the positions strains the bonds: neither the decrement nor the energy is known beyond that.
         jitter = EPSILON * np.abs(x).max()
@@ -127,7 +128,9 @@ class _Model:
     def is_improved_by(self, trial: _State, length: float) -> bool:
         change = trial.value - self.state.value
         if max(abs(change), self.decrement) < self.noise:
-            change = (trial.gradient + self.state.gradient) @ (trial.x - self.state.x)[self.potential.free] / 2
+            # Rounding hides a change this small in the energy, but not in the gradient.
+            move = (trial.x - self.state.x)[self.potential.free]
+            change = float((trial.gradient + self.state.gradient) @ move) / 2
         return bool(change <= -SUFFICIENT * length * self.decrement)
 
     def backtrack(self) -> _State:
