@@ -50,7 +50,7 @@ def round_disclination(n):
 
 
 def test_a_flat_disclination_has_the_published_energy(seung_nelson):
-    """The published value is from linear elasticity, and closing a 60° wedge is no small strain: hence the tolerance."""
+    """The tolerance allows for finite strain: the published value is from linear elasticity."""
     points, triangles, radius = round_disclination(16)
     lattice = Lattice(points, triangles, SPRING, 0.0, rest_lengths=1.0, boundary_weight=0.5)
     x = minimise(lattice, points, fixed=np.tile(PLANAR, (len(points), 1)))
