@@ -1,0 +1,1 @@
+"""Rebuilds a smooth surface through the vertices of flat facets."""
