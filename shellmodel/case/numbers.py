@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 MINUS_SIGNS = str.maketrans("−–‐‑", "----")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _LONGEST = 200
 _NUMBER = re.compile(
     r"""(?P<digits> [+-]? [.,]? [0-9] (?: [.,'’\s]? [0-9] )* \.? )
@@ -12,6 +13,10 @@ _NUMBER = re.compile(
         \s* (?P<rest> .* )""",
     re.VERBOSE | re.DOTALL,
 )
+_DIGITS = {
+    mark: re.compile(rf"([+-]?)([0-9]*|[1-9][0-9]{{0,2}}(?:[{group}'’\s][0-9]{{3}})+)(?:[{mark}]([0-9]*))?")
+    for mark, group in {".": ",", ",": "."}.items()
+}
 _RECIPROCAL = re.compile(r"\s+1\s*/")
 
 
@@ -24,19 +29,18 @@ class Numeral(NamedTuple):
 
     def value(self, mark: str) -> float | None:
         """The number if its decimal mark is `mark`, or None if it cannot be read so."""
-        group = "[,'’\\s]" if mark == "." else "[.'’\\s]"
-        whole = f"[0-9]*|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
-        match = re.fullmatch(f"([+-]?)({whole})(?:[{mark}]([0-9]*))?", self.digits)
+        match = _DIGITS[mark].fullmatch(self.digits)
         if match is None:
             return None
-        return float(f"{match[1]}{re.sub(group, '', match[2])}.{match[3] or 0}e{self.exponent}")
+        return float(f"{match[1]}{''.join(filter(str.isdigit, match[2]))}.{match[3] or 0}e{self.exponent}")
 
 
 def numeral(text: str) -> Numeral | None:
     """The number that a text starts with, if any."""
     if len(text) > _LONGEST:
         return None
-    text = re.sub("(?<=10)(?=[⁰¹²³⁴-⁹⁻⁺])", "^", text.strip()).translate(MINUS_SIGNS)
-    text = re.sub(r"\^[⁰¹²³⁴-⁹⁻⁺]+", lambda power: power[0].translate(_SUPERSCRIPTS), text)
-    match = _NUMBER.fullmatch(_RECIPROCAL.sub(" /", text))
+    if not text.isascii():
+        text = re.sub("(?<=10)[⁰¹²³⁴-⁹⁻⁺]+", lambda power: f"^{power[0].translate(_SUPERSCRIPTS)}", text)
+        text = text.translate(MINUS_SIGNS).translate(_FULL_WIDTH)
+    match = _NUMBER.fullmatch(_RECIPROCAL.sub(" /", text.strip()))
     return Numeral(match["digits"], int(match["e"] or match["power"] or 0), match["rest"]) if match else None

@@ -26,6 +26,8 @@ KINDS = {
 
 _FACTOR = re.compile(r"([A-Za-z_]{1,30}(?:2[Oo])?)(?:\^?([+-]?[1-9])(?:\.0)?|\^[({]([+-]?[1-9])[)}])?(?:[ *.-]+|$)")
 _THERMAL = re.compile(r"(?<![a-z])k[ _*]?b?[ _*]?t(?![a-z])", re.IGNORECASE)
+# µ and μ in UTF-8, and μ in Shift JIS and GBK, when read as Windows-1252.
+_GARBLED_MICRO = re.compile("Âµ|Î¼|ƒÊ|¦Ì")
 _LONGEST = 60
 # Only units that no prefix makes ambiguous when letter case is lost: "mpa" could be mPa or MPa.
 _CASELESS = "m cm mm um nm pm N kN uN nN pN fN Pa hPa kPa GPa J aJ fJ pJ zJ eV dyn erg bar mbar atm psi torr fL pL"
@@ -81,7 +83,7 @@ def _factors(text: str) -> Factors:
     """Names with their powers, or nothing if the text is not a plain product and quotient of them."""
     if len(text) > _LONGEST:
         return []
-    text = unicodedata.normalize("NFKC", text).translate(MINUS_SIGNS).strip()
+    text = unicodedata.normalize("NFKC", _GARBLED_MICRO.sub("u", text)).translate(MINUS_SIGNS).strip()
     for pattern, plain in (
         ("[μΜ]", "u"),
         ("Å", "angstrom"),

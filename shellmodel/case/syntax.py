@@ -24,11 +24,11 @@ _HINTS = {
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Also takes Windows paths, and the quotes, spaces and dashes that a word processor puts in."""
+    """Also takes Windows paths, a Markdown fence, and the quotes, spaces and dashes of a word processor."""
     try:
         return _parse(text)
     except InputError:
-        return _parse(text.translate(_TYPOGRAPHY))
+        return _parse(re.sub(r"(?m)^```\w*$", "", text.translate(_TYPOGRAPHY)))
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -95,10 +95,11 @@ def test_a_mesh_file_is_scaled_and_known_by_its_contents(write):
         SI.replace("\n", "\r\n"),
         SI.replace("\n", "\r"),
         SI.replace('= "', "=\u00a0“").replace('"\n', "”\n"),
+        f"```toml\n{SI}```",
         SI.upper().replace("ΜM", "µm"),
         SI.replace("[[support]]", "[support]").replace("lip_radius", "Lip-Radius").replace("D =", "d ="),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_case_as_people_save_it(contents, write, bundled):
     clean, case = bundled("aspiration_patch_si"), read_case(write(contents))

@@ -11,6 +11,7 @@ from shellmodel.case.symbols import is_unit
 from shellmodel.case.wording import quoted
 from shellmodel.errors import InputError
 
+MOST_REMARKS = 2_000
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|avg|median|sd|sem|stdev|std|min|max):?", re.IGNORECASE)
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
 
@@ -44,10 +45,14 @@ def data_rows(
         texts = [row.cells[column.position] for column in (load, *measured)]
         if any(numeral(text) for text in texts):
             rows.append((written, row))
+        elif all(map(is_missing, texts)):
+            continue
         elif _starts_a_table(row, load, quantities):
             raise second_table(row)
         elif any(map(str.isalnum, "".join(text for text in texts if not is_missing(text)))):
             remarks.append(row)
+            if len(remarks) > MOST_REMARKS:
+                raise InputError(f"has over {MOST_REMARKS:,} rows of text, from line {remarks[0].line}; remove them")
     summaries = [row for _, row in rows if _SUMMARY.fullmatch(next(filter(None, row.cells)))]
     if len(summaries) < len(rows):
         skipped = {row.line for row in summaries}

@@ -1,5 +1,6 @@
 """What the heading of a column says: its quantity, its role and its unit."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -43,6 +44,7 @@ class Heading(NamedTuple):
     rank: int
 
 
+@functools.lru_cache(maxsize=1024)
 def read_heading(text: str, quantities: tuple[str, ...]) -> Heading | None:
     """None for a column that is about something else. Whatever is not a known word is taken for the unit."""
     if len(text) > _LONGEST:

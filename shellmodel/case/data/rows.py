@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 from shellmodel.case.data.headings import QUANTITIES, read_heading
@@ -12,8 +12,12 @@ from shellmodel.case.wording import listed, quoted
 from shellmodel.errors import InputError
 
 MOST_ROWS = 100_000
-LONGEST_LINE = 20_000
-LONGEST_PREAMBLE = 200
+MOST_COLUMNS = 300
+MOST_CELLS = 3_000_000
+LONGEST_LINE = 10_000
+LONGEST_PREAMBLE = 50_000
+"""Characters that are searched for the header."""
+
 _LINES_IN_A_CELL = 10
 _SEPARATORS = "\t;,| "
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|DIV/|VALUE!|NUM!|REF!)|%|//|!)+')
@@ -41,25 +45,33 @@ def read_grid(text: str, quantities: tuple[str, ...]) -> Grid:
             raise InputError(f"line {number} has over {LONGEST_LINE:,} characters; keep only the columns to be fitted")
     declared = re.match(r'"?sep=(.)', lines[0][1], re.IGNORECASE) if lines else None
     separators = declared[1] if declared and declared[1] in _SEPARATORS + ":" else _SEPARATORS
+    ends = accumulate(len(line) for _, line in lines)
+    head = lines[: sum(end <= LONGEST_PREAMBLE for end in ends)]
     # A header behind a comment sign, as NumPy writes it, counts only if there is no other.
     for commented in (False, True):
         for separator in separators:
-            if header := _find_header(lines[:LONGEST_PREAMBLE], separator, quantities, commented):
+            if header := _find_header(head, separator, quantities, commented):
                 below = [(number, line) for number, line in lines if number > header.line]
+                if len(header.cells) > min(MOST_COLUMNS, MOST_CELLS / len(lines)):
+                    limit = f"{MOST_COLUMNS} columns or {MOST_CELLS:,} cells"
+                    raise InputError(f"is over the limit of {limit}; keep only the columns to be fitted")
                 if commented:
                     _check_one_header(header, below, separator, quantities)
                 body = [(number, line) for number, line in below if not _COMMENT.match(line)]
                 return Grid(separator, header, list(_rows(body, separator, len(header.cells))))
-    raise InputError(_no_header(lines, quantities))
+    raise InputError(_no_header(head, quantities))
 
 
 def _find_header(lines: list[tuple[int, str]], separator: str, names: tuple[str, ...], commented: bool) -> Row | None:
     """The last row above the first numbers that names the load and a measured quantity."""
-    # "#" alone heads a column of row numbers.
-    kept = [(number, line) for number, line in lines if not _COMMENT.match(line) or line.startswith(f"#{separator}")]
-    if commented or separator == " ":
-        kept = [(n, _COMMENT.sub("", line, count=1) if _COMMENT.match(line) else line) for n, line in lines]
-        kept = [entry for entry, (_, line) in zip(kept, lines, strict=True) if commented or not _COMMENT.match(line)]
+    kept = []
+    for number, line in lines:
+        sign = _COMMENT.match(line)
+        # "#" alone heads a column of row numbers.
+        if not sign or (separator != " " and line.startswith(f"#{separator}")):
+            kept.append((number, line))
+        elif commented:
+            kept.append((number, line[sign.end() :]))
     header, load = None, 0
     for row in _rows(kept, separator):
         if header and load < len(row.cells) and numeral(row.cells[load]) and _numbers(row.cells) > 1:
@@ -74,7 +86,8 @@ def _find_header(lines: list[tuple[int, str]], separator: str, names: tuple[str,
 
 def _check_one_header(header: Row, below: list[tuple[int, str]], separator: str, names: tuple[str, ...]) -> None:
     for number, line in below:
-        other = _find_header([(number, line)], separator, names, True) if _COMMENT.match(line) else None
+        alike = _COMMENT.match(line) and len(line) < 3 * len(" ".join(header.cells))
+        other = _find_header([(number, line)], separator, names, True) if alike else None
         if other and other.cells != header.cells and len(other.cells) == len(header.cells):
             raise second_table(other)
 
@@ -117,7 +130,9 @@ def _words(text: str, width: int | None) -> list[str]:
     if width is None or len(words) <= width:
         return words
     columns = re.split(r"\s{2,}", text.strip())
-    return columns if len(columns) == width else re.split(r"(?<!±)\s+(?=[-−+.]?[0-9])", " ".join(words))
+    if len(columns) == width and not any(re.fullmatch(r"[-+0-9.,]+ [0-9.,]+", column) for column in columns):
+        return columns
+    return re.split(r"(?<!±)\s+(?=[-−+.]?[0-9])", " ".join(words))
 
 
 def _phrases(words: list[str], quantities: tuple[str, ...]) -> list[str]:
@@ -143,7 +158,7 @@ def _no_header(lines: list[tuple[int, str]], quantities: tuple[str, ...]) -> str
     load, *measured = quantities
     example = f'"{load} [{"Pa" if load == "suction" else "pN"}],{measured[0]} [um]"'
     remedy = f"head the columns as in {example}, with one row for each measurement"
-    rows = [(number, line) for number, line in lines[:LONGEST_PREAMBLE] if not _COMMENT.match(line)]
+    rows = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     if not rows:
         return f"holds no table; {remedy}"
     words = {word for quantity in quantities for word in QUANTITIES[quantity].split()}

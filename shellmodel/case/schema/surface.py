@@ -12,6 +12,7 @@ from shellmodel.case.schema.table import Table, entry, plain, select
 from shellmodel.case.schema.values import Degrees, LengthUnit, Size, Switch, Text, exactly, one_of
 from shellmodel.case.wording import closest
 from shellmodel.errors import InputError
+from shellmodel.surface import shapes
 from shellmodel.surface.base import Surface
 
 Shape = Annotated[str, one_of("rectangle", "disc", "cylinder", "sphere", "icosahedron", "red_cell")]
@@ -21,8 +22,6 @@ class SurfaceTable(Table):
     heading = "[surface]"
 
     def build(self, folder: Path) -> Surface:
-        from shellmodel.surface import shapes
-
         sizes = plain(self)
         return getattr(shapes, sizes.pop("shape"))(**sizes)
 
