@@ -38,9 +38,10 @@ def draw_profile(axes: Axes, facets: Facets, pipette: Pipette | None, reach: flo
         axes.add_collection(LineCollection(list(segments), colors=colour, lw=width, capstyle="round", label=label))
     if pipette:
         x, z = _wall(pipette, glass_height(facets, pipette), axes.dataLim.x1)
+        outline = slice(-1 if pipette.wall is None else None)  # an endless face has no outside
         for side in (-1, 1):
             axes.fill(side * x, z, facecolor=(GLASS, 0.5), linewidth=0, zorder=0)
-            axes.plot(side * x, z, color="#55758c", linewidth=1, zorder=0)
+            axes.plot(side * x[outline], z[outline], color="#55758c", linewidth=1, zorder=0)
     else:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
     axes.autoscale_view()

@@ -5,10 +5,12 @@ import textwrap
 from dataclasses import replace
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator
 
 from shellmodel.arrays import Floats
 from shellmodel.errors import notices
@@ -25,6 +27,7 @@ from shellmodel.results.vtu import read_vtu
 
 _FACETS = 60_000
 _MOST_MODES = 4
+_WARM = ListedColormap(colormaps["YlOrRd"](np.linspace(0.14, 0.95, 256)))  # light enough for shading to show folds
 _REACH = 3.2  # pipette radii around the axis, on a patch: the folds lie within it
 
 
@@ -45,7 +48,7 @@ def write_report(layout: Layout, display: Display, path: Path, lattice: float | 
         panels = figure.add_subfigure(rows[0]).subplot_mosaic("SP;SC", width_ratios=[1.3, 1], height_ratios=[1, 1.15])
         if shape := _stored(layout.shape(len(path.rows) - 1)):
             facets = cut(shape, _FACETS)
-            _draw_shape(panels["S"], display, path, facets, Camera(24 if closed else 28, reach=reach), pipette)
+            _draw_shape(panels["S"], display, path, facets, Camera(32, reach=reach), pipette)
             draw_profile(panels["P"], facets, pipette, reach, display.length_unit)
         (draw_curve if len(path) > 1 else draw_state)(panels["C"], display, path)
         if modes:
@@ -75,11 +78,9 @@ def _draw_shape(
 ) -> None:
     name, values = _colouring(display, facets)
     shown = values[camera.visible(facets)]
-    scale = ScalarMappable(_range(shown[np.isfinite(shown)]), "viridis")
-    bar = axes.get_figure(root=False).colorbar(  # type: ignore[union-attr]
-        scale, ax=axes, location="bottom", shrink=0.55, aspect=30, pad=0.02, label=name
-    )
-    bar.locator.set_params(nbins=5)  # type: ignore[call-arg]
+    scale = ScalarMappable(_range(shown[np.isfinite(shown)]), _WARM)
+    bar = axes.inset_axes((0.22, -0.04, 0.56, 0.025))
+    axes.figure.colorbar(scale, bar, orientation="horizontal", ticks=MaxNLocator(5), label=name)
     draw_solid(axes, facets, scale.to_rgba(values), camera, pipette)
     draw_scale_bar(axes, display.length_unit)
     loaded = display.case.problem.loading is not None
@@ -126,7 +127,7 @@ def _modes(layout: Layout, display: Display, path: Path) -> list[tuple[str, Face
 
 
 def _draw_modes(strip: SubFigure, modes: list[tuple[str, Facets, Floats]], camera: Camera) -> None:
-    scale = ScalarMappable(Normalize(-1, 1), "RdBu_r")
+    scale = ScalarMappable(Normalize(-1, 1), "coolwarm")
     panels = strip.subplots(1, len(modes), squeeze=False)[0]
     for axes, (title, facets, mode) in zip(panels, modes, strict=True):
         normal = (mode * facets.normals).sum(axis=1)

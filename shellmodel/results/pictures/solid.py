@@ -16,7 +16,7 @@ from shellmodel.experiments.problem import Pipette
 from shellmodel.results.pictures.facets import Facets
 from shellmodel.results.pictures.style import GLASS
 
-_LIGHT = np.array([-0.45, 0.6, 0.66])  # to the viewer's right, up, and towards the viewer
+_LIGHT = np.array([-0.55, 0.5, 0.67])  # to the viewer's right, up, and towards the viewer
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def _shade(colours: Floats, normals: Floats) -> Floats:
     halfway = _LIGHT + np.array([0, 0, 1])
     diffuse = (facing @ _LIGHT).clip(0)
     gloss = (facing @ halfway / np.linalg.norm(halfway)).clip(0) ** 40
-    lit = colours[:, :3] * (0.42 + 0.66 * diffuse[:, None]) + 0.16 * gloss[:, None]
+    lit = colours[:, :3] * (0.36 + 0.70 * diffuse[:, None]) + 0.16 * gloss[:, None]
     return np.column_stack([lit.clip(0, 1), np.ones(len(lit))])
 
 

@@ -24,6 +24,8 @@ _STYLE: dict[Any, Any] = {
     "axes.formatter.limits": (-3, 5),
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(color=SERIES),
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.14,
     "legend.frameon": False,
     "legend.fontsize": 11,
     "text.parse_math": False,  # names of files and probes are plain text
