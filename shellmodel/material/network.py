@@ -21,7 +21,7 @@ from shellmodel.material.parameters import (
 )
 from shellmodel.material.symbolic import Expr
 
-ISOTROPIC_DIRECTIONS = 12  # four lattice angles, 15° apart
+ISOTROPIC_DIRECTIONS = 18  # six lattice angles; four leave an error of 6e-4 in a chain at stretches of 2 and 1/2
 EXACT_BENDING_DIRECTIONS = 6  # flat hinges have no angular harmonic above the sixth
 
 
