@@ -13,6 +13,8 @@ from shellmodel.errors import InputError
 from shellmodel.experiments.quantities import NUMBER, Dimension
 
 BARE = Unit("", 1.0)
+LARGEST = 1e30
+"""In SI or bare. The powers of a size that an energy takes must stay within floating point."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ def read_quantity(written: Any, dimension: Dimension) -> Quantity:
             value = rounded(value * unit.factor)
     if not math.isfinite(value):
         raise InputError(f"must be a finite number, not {quoted(written)}")
+    if abs(value) > LARGEST:
+        raise InputError(f"{quoted(written)} is over the limit of {LARGEST:g}; check its exponent and unit")
     return Quantity(written, value, dimension, unit)
 
 

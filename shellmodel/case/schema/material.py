@@ -1,5 +1,6 @@
 """[material]: a network with its bond, a fluid membrane or a thin shell."""
 
+from abc import abstractmethod
 from typing import Annotated, Any, Self
 
 from pydantic import model_validator
@@ -17,8 +18,8 @@ class MaterialTable(Table):
     heading = "[material]"
     model: Model = "network"
 
-    def build(self) -> material.Material:
-        raise NotImplementedError
+    @abstractmethod
+    def build(self) -> material.Material: ...
 
     def _constants(self) -> dict[str, Any]:
         return {key: value for key, value in plain(self).items() if key not in ("model", "bond")}

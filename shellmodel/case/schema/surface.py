@@ -1,6 +1,7 @@
 """[surface]: a built-in shape, or a mesh file."""
 
 import hashlib
+import math
 import os
 import re
 from pathlib import Path
@@ -14,6 +15,8 @@ from shellmodel.case.wording import closest
 from shellmodel.errors import InputError
 from shellmodel.surface import shapes
 from shellmodel.surface.base import Surface
+
+MOST_SLENDER = 1e5
 
 Shape = Annotated[str, one_of("rectangle", "disc", "cylinder", "sphere", "icosahedron", "red_cell")]
 
@@ -37,6 +40,9 @@ class Rectangle(SurfaceTable):
     height: Size
     lattice_angle: Degrees = 0.0
 
+    def model_post_init(self, context: Any) -> None:
+        _check_proportions(self.width.value, self.height.value)
+
 
 class Disc(SurfaceTable):
     variant = 'shape = "disc"'
@@ -52,6 +58,9 @@ class Cylinder(SurfaceTable):
     length: Size
     arc: Degrees = 360.0
     lattice_angle: Degrees = 0.0
+
+    def model_post_init(self, context: Any) -> None:
+        _check_proportions(self.length.value, self.radius.value * math.radians(self.arc))
 
 
 class Sphere(SurfaceTable):
@@ -95,6 +104,14 @@ class MeshFile(SurfaceTable):
     def _files(self, folder: Path) -> dict[str, Path]:
         names = {"surface.file": self.file, "surface.faces_file": self.faces_file}
         return {key: folder / os.path.expanduser(name.replace("\\", "/")) for key, name in names.items() if name}
+
+
+def _check_proportions(side: float, other: float) -> None:
+    """A slip in one unit can give a strip so slender that even its coarsest mesh would fill the memory."""
+    shorter, longer = sorted((side, other))
+    if longer > MOST_SLENDER * shorter > 0:
+        ratio = f"{longer / shorter:.3g} times as long as it is wide, and the limit is {MOST_SLENDER:g}"
+        raise InputError(f"is {ratio}; check its sizes and their units")
 
 
 def _digest(file: Path) -> str:

@@ -10,6 +10,7 @@ from shellmodel.case.units import Quantity
 from shellmodel.case.wording import closest, folded, listed, printable, quoted, suggestion
 from shellmodel.errors import InputError
 
+_NEARLY = 0.85
 _TABLES: list[type["Table"]] = []
 
 
@@ -66,10 +67,11 @@ class Table(BaseModel):
             return f"goes with {listed(variants)}, not {cls.variant}, whose keys are {listed(cls.model_fields, 'and')}"
         if homes := dict.fromkeys(table.heading for table in owners):
             return f"does not belong in {cls.heading}; did you mean to put it in {listed(homes)}?"
-        if closest(key, cls.model_fields) is None:
+        if closest(key, cls.model_fields, _NEARLY) is None:
             for table in _TABLES:
-                if (guess := closest(key, table.model_fields, 0.85)) and table.variant + cls.variant != cls.variant:
-                    return f'unknown key; did you mean "{guess}", which goes with {table.variant}?'
+                if guess := closest(key, table.model_fields, _NEARLY):
+                    home = table.variant if table.heading == cls.heading else table.heading
+                    return f'unknown key; did you mean "{guess}", which goes with {home or table.heading}?'
         return f"unknown {'table' if isinstance(value, dict) else 'key'}; {suggestion(key, cls.model_fields)}"
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, PlainValidator
 
 from shellmodel.case.symbols import parse_unit
-from shellmodel.case.units import Quantity, read_quantity
+from shellmodel.case.units import LARGEST, Quantity, read_quantity
 from shellmodel.case.wording import folded, quoted, suggestion
 from shellmodel.errors import InputError
 from shellmodel.experiments import quantities
@@ -108,6 +108,7 @@ def _direction(vector: list[float]) -> list[float]:
 
 
 _positive = _must("be positive", lambda quantity: quantity.value > 0)
+_large_enough = _must(f"be at least {1 / LARGEST:g}", lambda quantity: quantity.value * LARGEST >= 1)
 POSITIVE = AfterValidator(_positive)
 
 Number = Annotated[float, PlainValidator(_number)]
@@ -124,7 +125,7 @@ Force = Annotated[Quantity, measured(quantities.FORCE)]
 Tension = Annotated[Quantity, measured(quantities.TENSION)]
 Pressure = Annotated[Quantity, measured(quantities.PRESSURE)]
 Fraction = Annotated[Quantity, measured(quantities.NUMBER), POSITIVE]
-Size = Annotated[Length, POSITIVE]
+Size = Annotated[Length, POSITIVE, AfterValidator(_large_enough)]
 
 Point = Annotated[list[Length], exactly(3, "a point [x, y, z]")]
 Direction = Annotated[list[Number], exactly(3, "a vector [x, y, z]"), AfterValidator(_direction)]
