@@ -57,6 +57,7 @@ def run(
 
 def _print_path(display: "Display", path: "Path", out: pathlib.Path) -> None:
     from shellmodel.cli.progress import describe_critical
+    from shellmodel.results.layout import Layout
 
     columns = list(path.rows[0])
     rows: list[list[float | str]] = [[display.value(column, row[column]) for column in columns] for row in path.rows]
@@ -75,4 +76,6 @@ def _print_path(display: "Display", path: "Path", out: pathlib.Path) -> None:
         f"{counted(path.cells, 'cell')}, {counted(path.unknowns, 'unknown')}, {counted(path.iterations, 'iteration')}"
         f" and {path.seconds.get('solve', 0):.1f} s of solving on {counted(path.ranks, 'rank')}."
     )
-    print(f"Results are in {out}: path.csv, summary.json, report.png, and shapes.pvd for ParaView.", flush=True)
+    layout = Layout(out)
+    names = [file.name for file in (layout.table, layout.summary, layout.report, layout.index) if file.exists()]
+    print(f"Results are in {out}: {', '.join(names)}.", flush=True)

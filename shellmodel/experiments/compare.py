@@ -136,12 +136,11 @@ def compare(
         check(problem, spacing)
 
     paths: dict[float | None, Path] = {}
-    loads = problem.loads
-    for spacing in (None, *sorted(set(spacings), reverse=True)):
+    observer, loads, in_order = observer or _RowsOnly(), problem.loads, sorted(set(spacings), reverse=True)
+    for number, spacing in enumerate((None, *in_order)):
+        observer.stage(f"lattice {number} of {len(in_order)}" if number else "the continuum")
         try:
-            paths[spacing] = solve(
-                replace(problem, loads=loads), lattice=spacing, comm=comm, observer=observer or _RowsOnly()
-            )
+            paths[spacing] = solve(replace(problem, loads=loads), lattice=spacing, comm=comm, observer=observer)
         except InputError:
             raise
         except SolverStopped as stop:

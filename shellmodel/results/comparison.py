@@ -9,7 +9,7 @@ from shellmodel.experiments.path import Observer
 from shellmodel.parallel import Comm, on_root
 from shellmodel.results.display import Display, with_unit
 from shellmodel.results.files import write_csv
-from shellmodel.results.folder import locked_on_root, own_files, refuse_earlier
+from shellmodel.results.folder import locked_on_root, own_files, refuse_earlier, remove_files
 
 _FILES = r"compare\.(csv|png)"
 
@@ -23,6 +23,7 @@ def compare_case(
             on_root(comm, lambda: refuse_earlier(own_files(folder, _FILES), "Replace them with --overwrite"))
         with case.naming_file():
             comparison = compare(case.problem, spacings, comm=comm, observer=watcher)
+        on_root(comm, lambda: remove_files(folder, _FILES))
         if comparison.differences:
             on_root(comm, lambda: _write(folder, Display(case), comparison))
     return comparison
