@@ -1,3 +1,61 @@
-"""Equilibria of spring-and-hinge membranes, solved in their continuum shell limit."""
+"""Equilibria of spring-and-hinge membranes, solved in their continuum shell limit.
+
+Each name is imported when it is first used, so that the command line starts quickly and materials need no MPI.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shellmodel.api import *
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Bond",
+    "Critical",
+    "Density",
+    "EdgeForce",
+    "Forces",
+    "Harmonic",
+    "Helfrich",
+    "InputError",
+    "Koiter",
+    "LennardJones",
+    "Material",
+    "Moduli",
+    "Morse",
+    "Network",
+    "Path",
+    "Pipette",
+    "PointForce",
+    "Pressure",
+    "Problem",
+    "ShellmodelError",
+    "SolverStopped",
+    "Support",
+    "Surface",
+    "Tweezers",
+    "Volume",
+    "WlcPow",
+    "aspirate",
+    "cylinder",
+    "disc",
+    "from_triangles",
+    "icosahedron",
+    "read_surface",
+    "rectangle",
+    "red_cell",
+    "solve",
+    "sphere",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'shellmodel' has no attribute {name!r}")
+    return getattr(import_module("shellmodel.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

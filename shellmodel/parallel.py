@@ -61,6 +61,14 @@ def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
     return comm.bcast(result)
 
 
+def root_first(comm: Comm, work: Callable[[], None]) -> None:
+    """Does `work` on rank 0 and then on the others, which so find in a cache whatever it compiled."""
+    on_root(comm, work)
+    with together(comm):
+        if comm.rank:
+            work()
+
+
 def stream_to_root[T](comm: Comm, piece: T, consume: Callable[[T], object]) -> None:
     """Rank 0 consumes each rank's piece in rank order, and holds one at a time. A failure reaches every rank."""
     failure = None

@@ -11,16 +11,20 @@ from shellmodel.surface.base import Surface
 type SupportKind = Literal["clamped", "pinned", "simple", "sliding", "symmetry", "free"]
 
 
-@dataclass(frozen=True)
-class Support:
-    """Holds the named edges."""
-
-    where: str | Sequence[str] = "rim"
-    kind: SupportKind = "clamped"
+class _OnEdges:
+    where: str | Sequence[str]
 
     @property
     def names(self) -> tuple[str, ...]:
         return (self.where,) if isinstance(self.where, str) else tuple(self.where)
+
+
+@dataclass(frozen=True)
+class Support(_OnEdges):
+    """Holds the named edges."""
+
+    where: str | Sequence[str] = "rim"
+    kind: SupportKind = "clamped"
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class PointForce:
 
 
 @dataclass(frozen=True)
-class EdgeForce:
+class EdgeForce(_OnEdges):
     where: str | Sequence[str]
     direction: Vector
 

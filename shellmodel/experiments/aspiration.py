@@ -1,0 +1,145 @@
+"""Loading by suction in a micropipette."""
+
+import os
+
+import numpy as np
+from scipy.linalg import null_space
+
+from shellmodel.arrays import Floats, Mask
+from shellmodel.errors import SolverStopped
+from shellmodel.experiments import placement
+from shellmodel.experiments.experiment import Experiment
+from shellmodel.experiments.folds import Folds
+from shellmodel.experiments.membrane import Membrane
+from shellmodel.experiments.problem import Pipette
+from shellmodel.loads.pipette import SEAL_WIDTH, AspiratedVolume, Contact, Tube
+from shellmodel.loads.rigid import gauge
+from shellmodel.solve.term import Load
+from shellmodel.surface.topology import surface_distance
+
+_DEPTH = float(os.environ.get("DEPTH", 3e-3))
+"""How far the membrane may sink into the glass, relative to a lower estimate of the tongue's length."""
+
+
+class Aspiration(Experiment):
+    """The solver's frame is the pipette's, and its unit of energy the bending modulus."""
+
+    can_unload = False
+
+    def __init__(self, membrane: Membrane, pipette: Pipette) -> None:
+        super().__init__(membrane)
+        length, whole = membrane.scales.length, membrane.whole
+        wall = 1e3 if pipette.wall is None else pipette.wall / length
+        self.tube = Tube(pipette.radius / length, pipette.lip_radius / length, wall)
+        self._aspirated = AspiratedVolume(self.space, self.tube)
+        self.loads = [
+            Load(self._aspirated, lambda suction: -suction),
+            Load(Contact(self.space, self.tube), self._wall_stiffness, penalty=True),
+        ]
+        self._latitude = self._latitudes()
+        upward = whole.area_vectors(np.full((1, 2), 1 / 3))[:, 0, 2] > 0
+        self._folds = Folds(self.space, self.tube.radius, np.flatnonzero(upward & (self._latitude < 0.6)))
+        self._open_nodes = self.space.node_dofs[np.isin(self.space.nodes, membrane.held.open_nodes)]
+        self._is_free = bool(np.abs(membrane.free_motions[:, 2]).max(initial=0) > 1e-6)
+        self.equations.softness_for = self._softness
+
+    def engage(self) -> None:
+        """Brings the membrane up to the pipette until they just touch. From then on, only they hold each other."""
+        super().engage()
+        equations, lift = self.equations, self._lift()
+        equations.z, equations.rest = equations.z + lift, equations.rest + lift
+        if self._is_free:
+            motions = self.membrane.free_motions
+            equations.gauge = gauge(self.space, null_space(motions[None, :, 2]).T @ motions)
+
+    def depart(self, first: float) -> None:
+        """The wall has no stiffness until it is pressed, so the path starts at a small suction."""
+        suction = min(first, 2 / self.tube.radius**3)
+        if self._is_free:
+            self.equations.z = self.equations.z + self._upward(self._depth(suction) * self._softness(np.inf) ** -0.4)
+        self.settle_at(suction)
+
+    def measures(self, u: Floats) -> dict[str, float]:
+        def in_bore(x: Floats) -> Floats:
+            return x[..., 2] - 1e3 * np.maximum(np.hypot(x[..., 0], x[..., 1]) - self.tube.radius, 0)
+
+        rho = np.linalg.norm(self.space.positions(u)[..., :2], axis=-1).min(axis=1)
+        return {"tongue_length": self.space.peak(u, in_bore, rho < self.tube.radius)} | self._folds(u)
+
+    def point_fields(self, u: Floats) -> dict[str, Floats]:
+        depth = self.tube.depth(u[self.space.node_dofs[: self.space.node_layout.owned]])
+        return {"contact_pressure": self._wall_stiffness(self.equations.load) * np.maximum(depth, 0) ** 2}
+
+    def cautions(self, u: Floats) -> list[str]:
+        nodes = self.space.positions(u)
+        rho = np.hypot(nodes[..., 0], nodes[..., 1])
+        touching = self.tube.depth(nodes).max(axis=1) > -0.05 * self.tube.lip
+        turn = np.ptp(np.arctan2(np.maximum(self.tube.seal - rho, 0), np.maximum(self.tube.lip - nodes[..., 2], 0)), 1)
+        if self.space.layout.max(turn[touching & (rho.min(axis=1) < self.tube.seal)]) < 1.2:
+            return []
+        return ["single triangles span most of the pipette's lip, so the tongue may be off: use a finer mesh"]
+
+    def guard(self) -> float:
+        super().guard()
+        u = self.equations.z
+        edge = u[self._open_nodes]
+        if self.space.layout.max(self.tube.seal + 3 * SEAL_WIDTH * self.tube.radius - np.hypot(*edge.T[:2])) > 0:
+            raise SolverStopped("the membrane is pulled right through the pipette: its edge has reached the mouth")
+        if self.membrane.problem.surface.closed:
+            if self.space.layout.max(-u[self.space.node_dofs[:, 2]]) < -self.tube.lip:
+                raise SolverStopped("the cell is pulled right through the pipette: none of it is left outside")
+            self._aspirated.facing = self._facing(u)
+        return float(os.environ.get("REACH", 1.0)) * np.sqrt(self.tube.lip * self.tube.radius) / 2
+
+    def _depth(self, suction: float) -> float:
+        radius, load = self.tube.radius, abs(suction) * self.tube.radius
+        as_plate, as_membrane = load * radius**2 / 16, np.cbrt(load / self.membrane.stretching_modulus)
+        return _DEPTH * radius / (1 + 1 / as_plate + 1 / as_membrane)
+
+    def _wall_stiffness(self, suction: float) -> float:
+        """That at which the whole pull, borne along one circle of the lip, presses the membrane to the depth allowed."""
+        if suction == 0:
+            return 0.0
+        return abs(suction) * self.tube.seal / (3 * np.sqrt(self.tube.lip) * self._depth(suction) ** 2.5)
+
+    def _softness(self, travel: float) -> float:
+        """A step along the lip's tangent misses it by travel²/2 lip, and the wall should give about as much."""
+        if not self.equations.loads or self.equations.load == 0:
+            return 1.0
+        give = min(float(os.environ.get("GIVE", 0.1)) * travel**2 / self.tube.lip, 0.05 * self.tube.lip)
+        softness = (self._depth(self.equations.load) / max(give, 1e-300)) ** 2.5 if give else 1.0
+        return softness if softness < 0.2 else 1.0
+
+    def _upward(self, distance: float) -> Floats:
+        return self.equations.extend(
+            self.space.vector(np.tile([0.0, 0.0, distance], (len(self.space.whole.points), 1)))
+        )
+
+    def _lift(self) -> Floats:
+        tube = self.tube
+
+        def clearance(x: Floats) -> Floats:
+            rho = np.hypot(x[..., 0], x[..., 1])
+            beside = np.maximum(np.maximum(tube.seal - rho, rho - tube.radius - tube.wall + tube.lip), 0)
+            glass = tube.lip - np.sqrt(np.maximum(tube.lip**2 - beside**2, 0))
+            return x[..., 2] - glass - 1e2 * np.maximum(beside - tube.lip, 0)
+
+        return self._upward(-self.space.peak(self.equations.z, clearance))
+
+    def _latitudes(self) -> Floats:
+        """Of each cell of the whole mesh: 0 where the axis first meets the surface, and 1 where it does next."""
+        mesh = self.membrane.whole.mesh
+        poles = placement.crossings(mesh, np.zeros(2))[:2]
+        if len(poles) < 2:
+            return np.zeros(len(mesh.triangles))
+        near, far = (surface_distance(mesh.points, mesh.triangles, pole) for pole in poles)
+        return (near / (near + far))[mesh.triangles].mean(axis=1)
+
+    def _facing(self, u: Floats) -> Mask:
+        """The cells on the pipette's side of the cell's widest part."""
+        latitude, centres = self._latitude[self.space.cells], self.space.positions(u).mean(axis=1)
+        weights = np.hypot(centres[:, 0], centres[:, 1]) ** 8 * self.membrane.whole.integrals[self.space.cells].sum(
+            axis=1
+        )
+        total, weight = self.space.layout.sum(np.array([weights @ latitude, weights.sum()]))
+        return latitude < total / weight

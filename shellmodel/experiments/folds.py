@@ -1,0 +1,42 @@
+"""The folds around a pipette: how far the membrane is from a surface of revolution."""
+
+import numpy as np
+
+from shellmodel.arrays import Floats, Ints
+from shellmodel.loads.space import Space
+
+_AROUND = 128
+_VISIBLE = 3e-4
+"""In bore radii. The mesh alone makes smaller ripples."""
+
+
+class Folds:
+    """Watches circles of the membrane that lie about the axis at rest, from half the bore radius to four times it."""
+
+    def __init__(self, space: Space, radius: float, cells: Ints) -> None:
+        self.space, self.radius, whole = space, radius, space.whole
+        angles = 2 * np.pi * np.arange(_AROUND) / _AROUND
+        circles = np.arange(0.5, 4.01, 0.1)[:, None, None] * radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        for i in range(2):  # a half or a quarter stands for its mirror images
+            for side in (1, -1):
+                if (side * whole.points[:, i]).min() > -1e-6 * radius:
+                    circles[..., i] = side * np.abs(circles[..., i])
+        found, weights, gaps = whole.locate(circles.reshape(-1, 2), cells)
+        covered = np.repeat(gaps.reshape(-1, _AROUND).max(axis=1) < 1e-2 * radius, _AROUND)
+        self._cells, self._weights = found[covered], weights[covered]
+
+    def __call__(self, u: Floats) -> dict[str, float]:
+        """The largest Fourier amplitude, along the normal, on any circle, and the number of its waves."""
+        x = self.space.sample(u, self._cells, self._weights).reshape(-1, _AROUND, 3)
+        if len(x) < 2:
+            return {"fold_amplitude": 0.0, "folds": 0}
+        profiles = np.hypot(x[..., 0], x[..., 1]) + 1j * x[..., 2]
+        mean = profiles.mean(axis=1, keepdims=True)
+        along = np.gradient(mean, axis=0)
+        across = ((profiles - mean) * np.abs(along) / along).imag
+        amplitudes = 2 / _AROUND * np.abs(np.fft.rfft(across)[:, 2:]).max(axis=0)
+        largest = float(amplitudes.max())
+        return {
+            "fold_amplitude": largest,
+            "folds": 2 + int(amplitudes.argmax()) if largest > _VISIBLE * self.radius else 0,
+        }

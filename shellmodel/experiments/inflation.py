@@ -1,0 +1,36 @@
+"""Loading by a pressure, or by a set volume."""
+
+from shellmodel.arrays import Floats
+from shellmodel.experiments.experiment import Experiment
+from shellmodel.experiments.membrane import Membrane
+from shellmodel.loads.volume import FollowedVolume
+from shellmodel.solve.term import Load
+
+
+class Inflation(Experiment):
+    def __init__(self, membrane: Membrane) -> None:
+        super().__init__(membrane)
+        self._conservative = not membrane.held.has_free_edge
+        volume = membrane.volume if self._conservative else FollowedVolume(self.space)
+        self.loads = [Load(volume, lambda pressure: -pressure)]
+
+    def cautions(self, u: Floats) -> list[str]:
+        if self._conservative:
+            return []
+        return ["a pressure on a surface with a free edge has no potential, so unstable_modes cannot show flutter"]
+
+
+class Deflation(Experiment):
+    """The load is the volume as a fraction of that at rest. The membrane's own constraint holds it."""
+
+    unloaded = 1.0
+
+    def relax(self) -> None:
+        if not self.is_held_round():
+            super().relax()
+
+    def depart(self, first: float) -> None:
+        if self.is_held_round():
+            self.settle_at(max(first, 0.98))
+        else:
+            super().depart(first)

@@ -1,0 +1,129 @@
+"""The numbers and fields that describe a state, in the units of its problem."""
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.experiments.experiment import Experiment
+from shellmodel.experiments.network import NetworkEnergy
+from shellmodel.experiments.path import Row, Shape
+from shellmodel.experiments.problem import Pipette
+from shellmodel.experiments.quantities import COUNTS, column_dimension, field_dimension
+from shellmodel.fem.shell import Shell
+from shellmodel.surface.intersection import self_intersection
+
+
+class Reporter:
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.membrane, self.space = experiment, experiment.membrane, experiment.space
+        probes = self.membrane.problem.probes
+        self._probes = self.space.whole.locate(self.membrane.inward(list(probes.values())))[:2] if probes else None
+        self._owned_nodes = self.space.node_dofs[: self.space.node_layout.owned]
+        self._origin = 0.0 if isinstance(self.membrane.problem.loading, Pipette) else self.membrane.origin
+
+    def row(self, load: float, unstable_modes: int, iterations: int) -> Row:
+        """For the state at which the equations stand."""
+        membrane, equations = self.membrane, self.membrane.equations
+        z, loading = equations.z, membrane.problem.loading
+        here = equations.evaluate(z)
+        row = {"energy": here.values[0], "area": membrane.area.total(z), "volume": membrane.volume.total(z)}
+        row |= {"unstable_modes": unstable_modes, "iterations": iterations} | self.measures(z)
+        # The potential adds multiplier × volume, so that multiplier is the pressure outside less that inside.
+        for name, multiplier in zip(membrane.constraints, z[equations.multipliers], strict=True):
+            row[name] = -multiplier if name == "pressure" else multiplier
+        row["potential"] = equations.potential(here, z)
+        return {"load": load} | {
+            name: int(value) if name in COUNTS else float(value) * membrane.scales(column_dimension(name, loading))
+            for name, value in row.items()
+        }
+
+    def measures(self, u: Floats) -> dict[str, float]:
+        """Those that depend on the shape alone, in the solver's units."""
+        measures = self.experiment.measures(u)
+        if self.membrane.problem.surface.closed:
+            measures |= self._radii(u)
+        if self._probes is not None:
+            moved = self.space.sample(u - self.membrane.equations.rest, *self._probes)
+            for name, displacement in zip(self.membrane.problem.probes, moved, strict=True):
+                measures |= {f"{name}_{axis}": value for axis, value in zip("xyz", displacement, strict=True)}
+        return measures
+
+    def shape(self, u: Floats) -> Shape:
+        scales = self.membrane.scales
+        points = {"displacement": (u - self.membrane.equations.rest)[self._owned_nodes]} | self.experiment.point_fields(
+            u
+        )
+        points = {name: values * scales(field_dimension(name)) for name, values in points.items()}
+        elastic = self.membrane.elastic
+        cells = self._shell_fields(elastic, u) if isinstance(elastic, Shell) else self._network_fields(elastic, u)
+        return self._shape(u, points, cells)
+
+    def modes(self, u: Floats, shapes: Floats) -> Shape:
+        reach = self.membrane.equations.reach
+        return self._shape(u, {f"mode_{i}": v[self._owned_nodes] / reach(v) for i, v in enumerate(shapes, 1)}, {})
+
+    def cautions(self, u: Floats) -> list[str]:
+        cautions = self.experiment.cautions(u)
+        if self._passes_through_itself(u):
+            cautions.append("the surface passes through itself, which the model does not prevent")
+        return cautions
+
+    def _passes_through_itself(self, u: Floats) -> bool:
+        """Judged on the corners alone, which rank 0 gathers."""
+        space, mesh = self.space, self.space.whole.mesh
+        numbers = space.nodes[: space.node_layout.owned]
+        is_corner = numbers < len(mesh.points)
+        shares = space.comm.gather((numbers[is_corner], u[self._owned_nodes[is_corner]]))
+        found = False
+        if shares is not None:
+            corners = np.zeros_like(mesh.points)
+            for where, points in shares:
+                corners[where] = points
+            found = self_intersection(corners, mesh.triangles) is not None
+        return space.comm.bcast(found)
+
+    def _shape(self, u: Floats, point_fields: dict[str, Floats], cell_fields: dict[str, Floats]) -> Shape:
+        points = self._origin + self.membrane.scales.length * u[self._owned_nodes]
+        return Shape(points, self.space.node_layout.numbers[self.space.cell_nodes], point_fields, cell_fields)
+
+    def _radii(self, u: Floats) -> dict[str, float]:
+        """About the centroid of the rest area, which is the centre of mass of the network's vertices."""
+        space, nodes = self.space, self.space.positions(u)
+        weights = space.whole.integrals[space.cells]
+        area = float(space.layout.sum(weights.sum()))
+        centroid = space.layout.sum(np.tensordot(weights, nodes, 2)) / area
+        radii = np.linalg.norm(nodes - centroid, axis=-1)
+        mean = float(space.layout.sum(np.sum(weights * radii))) / area
+        variance = float(space.layout.sum(np.sum(weights * (radii - mean) ** 2))) / area
+        largest = space.peak(u, lambda x: np.linalg.norm(x - centroid, axis=-1))
+        return {"largest_radius": largest, "asphericity": max(variance, 0.0) / mean**2}
+
+    def _shell_fields(self, shell: Shell, u: Floats) -> dict[str, Floats]:
+        """At each cell's mean state, except that energy densities are means."""
+        material, length = self.membrane.problem.material, self.membrane.scales.length
+        strains, rest = shell.strains(u), shell.rest_curvature / length
+        weights = shell.areas / shell.areas.sum(axis=1, keepdims=True)
+        metric, curvature = strains[..., :3], strains[..., 3:] / length
+        moduli = material.moduli(metric, curvature, rest if material.relaxed else None, strict=False)
+
+        def mean(values: Floats) -> Floats:
+            return np.einsum("cq,cq...->c...", weights, values)
+
+        I, II = (form[..., [[0, 2], [2, 1]]] for form in (metric, curvature))
+        root = np.linalg.inv(np.linalg.cholesky(I))
+        return {
+            "principal_stretches": mean(np.sqrt(np.linalg.eigvalsh(I))[..., ::-1]),
+            "principal_curvatures": mean(-np.linalg.eigvalsh(root @ II @ root.swapaxes(-1, -2))),
+            "stress": mean(moduli.N),
+            "moment": mean(moduli.M),
+            "stretching_energy_density": mean(moduli.stretching_energy),
+            "bending_energy_density": mean(moduli.energy - moduli.stretching_energy),
+            "kappa_A": mean(moduli.kappa_A),
+            "G12": mean(moduli.G12),
+            "kappa_H": mean(moduli.kappa_H),
+            "definite": np.all(moduli.definite, axis=1).astype(float),
+        }
+
+    def _network_fields(self, network: NetworkEnergy, u: Floats) -> dict[str, Floats]:
+        areas = self.space.whole.integrals.sum(axis=1) * self.membrane.scales.length**2
+        stretching, bending = network.lattice.cell_energies(network.positions(u))
+        return {"stretching_energy_density": stretching / areas, "bending_energy_density": bending / areas}

@@ -1,0 +1,57 @@
+"""The default mesh of a problem."""
+
+import numpy as np
+
+from shellmodel.arrays import Floats, Vector
+from shellmodel.experiments.problem import Forces, Pipette, Problem
+from shellmodel.material import Network
+from shellmodel.surface.mesh import Focus, Sizing
+
+_GROWTH = 0.3
+"""How much longer edges get for each unit of distance from where the mesh is finest."""
+
+
+def degree(problem: Problem) -> int:
+    return problem.degree or 2
+
+
+def finest_size(problem: Problem) -> float:
+    if problem.mesh_size is not None:
+        return problem.mesh_size
+    if isinstance(problem.loading, Pipette):
+        return min(0.4 * problem.loading.lip_radius, 0.1 * problem.loading.radius, _even_size(problem))
+    return _even_size(problem) / (4 if _force_points(problem) else 1)
+
+
+def sizing(problem: Problem, pole: Vector | None) -> Sizing:
+    """`pole` is where the pipette's axis meets the surface."""
+    size, pipette = finest_size(problem), problem.loading
+    if isinstance(pipette, Pipette) and pole is not None:
+        return _around_pipette(problem, pipette, pole, size)
+    if points := _force_points(problem):
+        return Sizing(4 * size, tuple(Focus(at, lambda distance: size + _GROWTH * distance) for at in points))
+    return Sizing(size)
+
+
+def _even_size(problem: Problem) -> float:
+    """About 2,000 triangles."""
+    return float(np.sqrt(problem.surface.area / 1024))
+
+
+def _force_points(problem: Problem) -> list[Vector]:
+    return [force.at for force in problem.loading.points] if isinstance(problem.loading, Forces) else []
+
+
+def _around_pipette(problem: Problem, pipette: Pipette, pole: Vector, size: float) -> Sizing:
+    """Finest on all the membrane that can slide over the lip."""
+    anchored = any(support.kind in ("clamped", "pinned") for support in problem.supports)
+    inner, outer = 0.7 * pipette.radius, pipette.lip_radius + (1.4 if anchored else 2.0) * pipette.radius
+
+    def at_distance(distance: Floats) -> Floats:
+        relative = np.maximum(0.3 * (inner - distance), 0) + np.maximum(distance - outer, 0)
+        return size * (1 + 10 * _GROWTH * relative / pipette.radius)
+
+    # A mesh must share the symmetry of a crystal, but not that of any pattern of folds in an isotropic sheet.
+    crystal = isinstance(problem.material, Network) and problem.material.orientation != "isotropic"
+    largest = size * max(1.0, 30 * _even_size(problem) / 10 / pipette.radius * 10)
+    return Sizing(largest, (Focus(pole, at_distance, aspect=1.5),), symmetry=12 if crystal else 13)

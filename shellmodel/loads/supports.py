@@ -1,0 +1,131 @@
+"""What the supports hold, and which rigid motions they leave free."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from shellmodel.arrays import Floats, Ints, Mask
+from shellmodel.loads.space import Space
+from shellmodel.loads.triangles import Triangles, unit
+from shellmodel.solve.holds import Holds
+
+_HOLD_SLOPE = ("clamped", "sliding", "symmetry")
+_CORNER = 0.9
+"""The cosine below which two directions are different, rather than one direction seen from two cells."""
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """Over the whole mesh.
+
+    nodes, projectors: the supported nodes, and for each the projector on the directions in which it cannot move.
+    slopes: (cell, side) the edges that cannot turn.
+    directors: (cell, side, 3) the surface's normal in the middle of those edges.
+    mirrors: (cell, side, 3) the normal of a symmetry plane, or zero.
+    open_nodes: those of the boundary where the surface ends, rather than going on in a mirror.
+    has_free_edge: whether some of the boundary has no support.
+    """
+
+    nodes: Ints
+    projectors: Floats
+    slopes: Mask
+    directors: Floats
+    mirrors: Floats
+    open_nodes: Ints
+    has_free_edge: bool
+
+    def on(self, space: Space) -> Holds:
+        mine = np.isin(space.nodes, self.nodes)
+        projectors = self.projectors[np.searchsorted(self.nodes, space.nodes[mine])]
+        angles = space.dofs[:, 3 * space.cell_nodes.shape[1] :]
+        turning = np.repeat(self.slopes[space.cells], angles.shape[1] // 3, axis=1)
+        return Holds(space.node_dofs[mine], projectors, angles[turning])
+
+
+def hold(whole: Triangles, supports: Iterable[tuple[Sequence[str], str]], smooth: Triangles) -> Held:
+    """For pairs of edge names and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
+    shape = whole.mesh.triangles.shape
+    slopes, directors, mirrors = np.zeros(shape, bool), np.zeros((*shape, 3)), np.zeros((*shape, 3))
+    all_nodes, squares = [np.zeros(0, int)], [np.zeros((0, 3, 3))]
+    for names, kind in supports:
+        if kind == "free":
+            continue
+        cells, sides = whole.sides(np.concatenate([whole.mesh.edges[name] for name in names]))
+        nodes = whole.cell_nodes[cells[:, None], whole.side_nodes[sides]]
+        normals = _normals(smooth, whole.points[nodes])
+        if kind in _HOLD_SLOPE:
+            slopes[cells, sides], directors[cells, sides] = True, unit(normals.sum(axis=1))
+        if kind == "symmetry":
+            across = _mirror_normals(whole.points[nodes], normals, nodes)
+            mirrors[cells, sides] = unit(across.sum(axis=1))
+            square = _outer(across)
+        else:
+            square = _outer(normals) if kind in ("simple", "sliding") else np.tile(np.eye(3), (*nodes.shape, 1, 1))
+        all_nodes.append(nodes.ravel())
+        squares.append(square.reshape(-1, 3, 3))
+
+    held, which = np.unique(np.concatenate(all_nodes), return_inverse=True)
+    total = np.zeros((len(held), 3, 3))
+    np.add.at(total, which, np.concatenate(squares))
+    strength, directions = np.linalg.eigh(total)
+    directions = directions * (strength > (1 - _CORNER) / 2 * strength[:, -1:])[:, None]
+    cells, sides = whole.sides(whole.mesh.edges.get("rim", np.zeros((0, 2), int)))
+    rim = whole.cell_nodes[cells[:, None], whole.side_nodes[sides]]
+    ends, is_free = np.unique(rim[~mirrors[cells, sides].any(axis=1)]), not np.isin(rim, held).all()
+    return Held(held, directions @ directions.swapaxes(1, 2), slopes, directors, mirrors, ends, is_free)
+
+
+def free_rigid_motions(whole: Triangles, held: Held) -> Floats:
+    """A basis (motion, 6) of the translations t and rotations w, with velocity t + w × x, that nothing holds."""
+    if not len(held.nodes):
+        return np.eye(6)
+    points = whole.points[held.nodes]
+    centre = points.mean(axis=0)
+    extent = np.linalg.norm(points - centre, axis=1).max()
+    moved = held.projectors @ rigid_velocities((points - centre) / extent).transpose(1, 2, 0)
+    cells, sides = np.nonzero(held.slopes)
+    ends = whole.points[whole.cell_nodes[cells[:, None], whole.side_nodes[sides][:, [0, -1]]]]
+    turned = np.pad(unit(ends[:, 1] - ends[:, 0]), [(0, 0), (3, 0)])
+    violation = np.vstack([moved.reshape(-1, 6), turned])
+    strength, motions = np.linalg.eigh(violation.T @ violation / len(points))
+    free = motions.T[strength < 1e-6]  # not zero: the normals of a curved mesh are a little off
+    rotations = free[:, 3:] / extent
+    return np.hstack([free[:, :3] - np.cross(rotations, centre), rotations])
+
+
+def rigid_velocities(points: Floats) -> Floats:
+    """(6, point, 3) for unit translations along, then rotations about, the axes."""
+    axes = np.eye(3)[:, None]
+    return np.concatenate([np.broadcast_to(axes, (3, *points.shape)), np.cross(axes, points)])
+
+
+def _outer(vectors: Floats) -> Floats:
+    return vectors[..., :, None] * vectors[..., None, :]
+
+
+def _normals(smooth: Triangles, points: Floats) -> Floats:
+    cells, weights, _ = smooth.locate(points.reshape(-1, 3))
+    return unit(np.einsum("pn,pni->pi", weights, smooth.normals[smooth.cell_nodes[cells]])).reshape(points.shape)
+
+
+def _mirror_normals(points: Floats, normals: Floats, nodes: Ints) -> Floats:
+    """The conormal at each node (side, node, 3), made exactly constant along each run of sides that has a plane."""
+    across = unit(np.cross(np.gradient(points, axis=1, edge_order=min(2, points.shape[1] - 1)), normals))
+    mean = unit(across.sum(axis=1))
+    ends = sparse.csr_array((np.ones(2 * len(nodes)), (np.repeat(np.arange(len(nodes)), 2), nodes[:, [0, -1]].ravel())))
+    a, b = (ends @ ends.T).nonzero()
+    smooth = np.abs(np.vecdot(mean[a], mean[b])) > _CORNER
+    count, runs = connected_components(sparse.csr_array((smooth[smooth], (a[smooth], b[smooth]))), directed=False)
+    for run in (runs == number for number in range(count)):
+        alignment = mean[run] @ mean[run][0]
+        if np.abs(alignment).min() > _CORNER:
+            spread = points[run].reshape(-1, 3)
+            extents, axes = np.linalg.eigh(np.cov(spread.T))
+            within = axes[:, extents > 1e-6 * extents[-1]]
+            normal = np.sign(alignment) @ mean[run]
+            if within.shape[1] < 3:
+                across[run] = unit(normal - within @ (within.T @ normal))
+    return across

@@ -1,0 +1,140 @@
+"""Goes downhill in energy to a stable equilibrium, from anywhere."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.solve.equations import Equations
+from shellmodel.solve.modes import generic, nearest_modes
+from shellmodel.solve.neutral import pin_neutral_modes
+from shellmodel.solve.newton import TOLERANCE, correct, soften, stiffen
+
+type Guard = Callable[[], float]
+"""Looks at the state, raises if it has run away, and else says how far one step may move a point."""
+
+
+def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
+    """Finds a stable state at the present load. With `kick`, it first leaves an unstable one along its mode."""
+    for attempt in range(25):
+        if kick and not _kick(equations, guard()):
+            return False
+        equations.neutral = equations.neutral[:0]
+        soften(equations, guard() if attempt == 0 else 0.0)
+        moved = _descend(equations, guard)
+        while moved is not None and stiffen(equations):
+            moved = _descend(equations, guard)
+        equations.softness = 1.0
+        if moved is None or not equations.linearise():
+            return False
+        if moved or kick:
+            pin_neutral_modes(equations)
+        downhill = equations.save()
+        converged = correct(equations, longest=guard(), limit=10)
+        if converged and len(equations.neutral):
+            pin_neutral_modes(equations)
+            converged = correct(equations, longest=guard(), limit=10)
+        if converged and not equations.unstable_modes:
+            return True
+        if not converged:
+            equations.restore(downhill)
+        kick = converged
+    return False
+
+
+def _descend(equations: Equations, guard: Guard, limit: int = 400) -> bool | None:
+    """Newton's method on a Hessian shifted until it is definite. Says whether it moved, or None if it failed."""
+    shift, before = 0.0, None
+    for iteration in range(limit):
+        longest = guard()
+        factorised = equations.linearise(before, shift)
+        if not equations.here.finite:
+            return None
+        residual = equations.residual(equations.here, equations.z)
+        for _ in range(40):
+            if factorised and not equations.unstable_modes:
+                break
+            shift = 5 * shift or _first_shift(equations, factorised)
+            factorised = equations.reshift(shift)
+        else:
+            return None
+        step = equations.correction(equations.here, equations.z)
+        error = equations.reach(step) / equations.displacement
+        equations.watch(equations.load, error)
+        start = equations.z
+        gain = abs(float(equations.layout.sum(residual @ step[equations.owned])))
+        flat = gain <= 1e-9 * abs(equations.here.values[0]) and error < 0.1
+        if error <= (100 * TOLERANCE if equations.softness == 1 else 1e-2) or flat:
+            return iteration > 0
+        length = _curved_search(equations, step, longest)
+        if not length and before is None:
+            return iteration > 0
+        before = start if length and not shift else None
+        shift = shift / 4 if length >= 1 else shift
+        if shift * equations.dot(step, step) < 1e-3 * gain:
+            shift = 0.0
+    return None
+
+
+def _first_shift(equations: Equations, factorised: bool) -> float:
+    if not factorised:
+        return 1e-12 * equations.layout.max(np.abs(equations.matrix.diagonal))
+    return 3 * abs(float(nearest_modes(equations, 1, unstable=True, tolerance=0.1).stiffness[0]))
+
+
+def _curved_search(equations: Equations, step: Floats, longest: float, *, first: float = 1.0) -> float:
+    """Moves by the best of a few multiples of `step`, and returns it, or zero if none lowers the energy.
+
+    A straight step stretches a thin shell at second order. One more solve undoes that, and so bends the step to
+    follow the valley.
+    """
+    z, here = equations.z, equations.here
+    aim = z + step
+    residual, misses = equations.residual(here, aim), equations.misses(here, aim)
+    slope = -equations.shift * equations.mass * step[equations.owned] - residual if first == 1 else 0.0
+
+    def attempt(length: float) -> tuple[float, Floats]:
+        trial = z + length * step
+        there = equations.evaluate(trial)
+        merit = equations.merit(there, aim)
+        if not there.finite:
+            return merit, trial
+        beyond_linear = equations.residual(there, aim) - residual - length * slope
+        bend = equations.solve(beyond_linear, equations.misses(there, aim) - max(0.0, 1 - length) * misses)
+        if equations.reach(bend) > length * equations.reach(step):
+            return merit, trial
+        return min((merit, trial), (equations.merit(equations.evaluate(trial + bend), aim), trial + bend), key=_merit)
+
+    start, most = equations.merit(here, aim), longest / equations.reach(step)
+    length = initial = min(first, most)
+    while (best := attempt(length))[0] >= start:
+        length /= 3
+        if length < 1e-6 * initial:
+            return 0.0
+    growing = length == initial and (equations.shift > 0 or first != 1)
+    while growing and 2 * length <= most and (longer := attempt(2 * length))[0] < best[0]:
+        best, length = longer, 2 * length
+    equations.z = best[1]
+    return length
+
+
+def _merit(attempt: tuple[float, Floats]) -> float:
+    return attempt[0]
+
+
+def _kick(equations: Equations, longest: float) -> bool:
+    """Moves along an unstable mode, whichever way leads lower. Among equal modes, it picks the same on any ranks."""
+    stiffness, shapes = nearest_modes(equations, min(equations.unstable_modes, 4), unstable=True)
+    equal = shapes[stiffness <= 0.95 * stiffness.min()]
+    mode = np.array([equations.dot(shape, generic(equations)) for shape in equal]) @ equal
+    start, ends = equations.z, []
+    for direction in (mode, -mode):
+        equations.z = start
+        first = 1e-3 * max(equations.displacement, 0.1 * longest) / equations.reach(mode)
+        if _curved_search(equations, first * 2 * direction, longest, first=0.5):
+            ends.append((equations.merit(equations.evaluate(equations.z), start), equations.z))
+    if not ends:
+        return False
+    gains = [equations.merit(equations.here, start) - merit for merit, _ in ends]
+    equations.z = ends[-1 if gains[-1] > 1.1 * gains[0] else 0][1]
+    return True

@@ -1,0 +1,206 @@
+"""The conditions of equilibrium of a constrained potential, and their linearisation."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.solve.bordered import Bordered, Gauge
+from shellmodel.solve.factor import Factor
+from shellmodel.solve.holds import Holds
+from shellmodel.solve.layout import Layout
+from shellmodel.solve.matrix import SymmetricMatrix
+from shellmodel.solve.stopwatch import Stopwatch
+from shellmodel.solve.term import Constraint, Elastic, Load
+
+_ANGLE_LENGTH = 0.01
+"""The length that makes a change of angle comparable with a movement, on a surface of unit diameter."""
+
+
+class Evaluation(NamedTuple):
+    """Of each term, at some u: from these follow the potential and residual for any load and multipliers."""
+
+    values: Floats
+    gradients: Floats
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.values).all())
+
+
+class State(NamedTuple):
+    z: Floats
+    memory: Floats
+    neutral: Floats
+
+
+class Equations:
+    """Makes elastic + Σ weight(load) term + Σ multiplier (term - target(load)) stationary.
+
+    The state `z`, and every step, is one array: the unknowns u with their ghosts, the multipliers, and last the load.
+    It is replaced, never changed in place. `mass` is the area that each owned unknown stands for, and zero for angles.
+    `fingerprint` gives each an arbitrary number that does not depend on the ranks.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        elastic: Elastic,
+        rest: Floats,
+        *,
+        mass: Floats,
+        fingerprint: Floats,
+        holds: Holds,
+        gauge: Gauge,
+        constraints: Sequence[Constraint] = (),
+        options: str = "",
+    ) -> None:
+        self.layout, self.elastic, self.mass, self.holds, self.gauge = layout, elastic, mass, holds, gauge
+        self.constraints, self.fingerprint = constraints, fingerprint
+        self.loads: Sequence[Load] = ()
+        self.softness = 1.0
+        self.softness_for: Callable[[float], float] = lambda travel: 1.0
+        self.neutral = np.zeros((0, layout.owned))
+        self.watch: Callable[[float, float], None] = lambda load, error: None
+        self.owned, self.multipliers = slice(layout.owned), slice(layout.size, -1)
+        self.z = self.rest = self.extend(rest)
+        self.stopwatch = Stopwatch()
+        self.matrix = SymmetricMatrix(layout, elastic.stencils)
+        self.factor = Factor(self.matrix, self.stopwatch, options)
+        self._exact_at: Floats | None = None
+        self._lengths = np.where(mass > 0, 1.0, _ANGLE_LENGTH)
+
+    @property
+    def load(self) -> float:
+        return float(self.z[-1])
+
+    @property
+    def unstable_modes(self) -> int:
+        return self._bordered.unstable_modes
+
+    @property
+    def is_factorised_here(self) -> bool:
+        """Whether the factors are those of the exact Hessian at z, to within the solver's tolerance."""
+        return self._exact_at is not None and self.reach(self.z - self._exact_at) <= 1e-6 * self.displacement
+
+    def save(self) -> State:
+        return State(self.z, self.elastic.memory.copy(), self.neutral)
+
+    def restore(self, state: State) -> None:
+        self.z, self.elastic.memory[:], self.neutral = state
+
+    def extend(self, u: Floats) -> Floats:
+        """The step that changes only the unknowns. Their ghosts may be left out."""
+        step = np.zeros(self.layout.size + len(self.constraints) + 1)
+        step[: len(u)] = u
+        return self.layout.share(step)
+
+    def at_load(self, load: float) -> Floats:
+        return np.append(self.z[:-1], load)
+
+    def dot(self, a: Floats, b: Floats) -> float:
+        return float(self.layout.sum((self.mass * a[self.owned]) @ b[self.owned]))
+
+    def norm(self, step: Floats) -> float:
+        return float(np.sqrt(self.dot(step, step)))
+
+    def reach(self, step: Floats) -> float:
+        """The furthest that a step moves any point."""
+        return self.layout.max(np.abs(step[self.owned]) * self._lengths)
+
+    @property
+    def displacement(self) -> float:
+        """The scale against which a step is small. Its floor keeps tolerances above rounding errors."""
+        return max(self.reach(self.z - self.rest), 1e-6)
+
+    def evaluate(self, z: Floats, matrix: SymmetricMatrix | None = None) -> Evaluation:
+        with self.stopwatch("assemble"):
+            terms = [self.elastic, *(part.term for part in (*self.loads, *self.constraints))]
+            values, gradients = np.zeros(len(terms)), np.zeros((len(terms), self.layout.size))
+            for i, (term, weight) in enumerate(zip(terms, self._weights(z), strict=True)):
+                values[i] = term.add(z, gradients[i], matrix, weight) + 0 * gradients[i].sum()
+                self.layout.collect(gradients[i])
+            return Evaluation(self.layout.sum(values), self.holds.project(gradients[:, self.owned]))
+
+    def residual(self, at: Evaluation, z: Floats) -> Floats:
+        return self._weights(z) @ at.gradients
+
+    def misses(self, at: Evaluation, z: Floats) -> Floats:
+        return at.values[1 + len(self.loads) :] - [target(z[-1]) for _, target in self.constraints]
+
+    def potential(self, at: Evaluation, z: Floats) -> float:
+        """With the load and multipliers of z."""
+        free = 1 + len(self.loads)
+        return float(self._weights(z)[:free] @ at.values[:free] + z[self.multipliers] @ self.misses(at, z))
+
+    def merit(self, at: Evaluation, z: Floats) -> float:
+        """The augmented Lagrangian, which a good step lowers. It is infinite where the state cannot be reached."""
+        if not at.finite:
+            return np.inf
+        misses = self.misses(at, z)
+        return self.potential(at, z) + float(misses**2 @ (1 / self._bordered.compliance[: len(misses)]))
+
+    def linearise(self, before: Floats | None = None, shift: float = 0.0) -> bool:
+        """Evaluates `here` at z, and factorises the Hessian plus `shift` times the mass. False means that it failed.
+
+        With the state `before` the last step, the geometric stiffness uses the stresses which that step predicted.
+        """
+        with self.stopwatch("assemble"):
+            self.elastic.anticipate(before, self.z)
+            for term in (self.elastic, *(load.term for load in self.loads)):
+                term.rebase(self.z)
+            self.matrix.values[:] = 0
+        self.here = self.evaluate(self.z, self.matrix)
+        self._exact_at = self.z if before is None and not shift and self.softness == 1 else None
+        stiffest = self.layout.max(np.abs(self.matrix.diagonal))
+        if not (self.here.finite and np.isfinite(stiffest)):
+            return False
+        self.holds.stiffen(self.matrix, stiffest)
+        self._spring, self.shift = 1e-4 * stiffest, 0.0
+        self.matrix.add_diagonal(self._spring * self.gauge.pins.sum(axis=0))
+        return self.reshift(shift)
+
+    def reshift(self, shift: float) -> bool:
+        """Factorises the same Hessian with another shift."""
+        self.matrix.add_diagonal((shift - self.shift) * self.mass)
+        self.shift = shift
+        self._exact_at = None if shift else self._exact_at
+        if not self.factor.factorise():
+            return False
+        self.reborder()
+        return True
+
+    def reborder(self) -> None:
+        """Takes up a change of the `neutral` modes, which steps leave alone."""
+        gradients = self.here.gradients[1 + len(self.loads) :]
+        rows = self.holds.project(np.vstack([gradients, self.gauge.rows, self.mass * self.neutral]))
+        self._bordered = Bordered(self.layout, self.factor, rows, self.gauge.pins, self._spring)
+        self._tangent: Floats | None = None
+
+    def solve(self, residual: Floats, misses: Floats | None = None) -> Floats:
+        """The step that cancels these errors to first order, with the factors as they stand."""
+        count = len(self.constraints)
+        u, reactions = self._bordered.solve(residual, np.zeros(count) if misses is None else misses)
+        step = self.extend(self.holds.project(u))
+        step[self.multipliers] = reactions[:count]
+        return step
+
+    def correction(self, at: Evaluation, z: Floats) -> Floats:
+        return self.solve(self.residual(at, z), self.misses(at, z))
+
+    @property
+    def tangent(self) -> Floats:
+        """dz/dload where the factors were made."""
+        if self._tangent is None:
+            change = 1e-5 * (abs(self.load) or 1.0)
+            up, down = self.at_load(self.load + change), self.at_load(self.load - change)
+            slopes = (self._weights(up) - self._weights(down)) / (2 * change)
+            misses = (self.misses(self.here, up) - self.misses(self.here, down)) / (2 * change)
+            self._tangent = self.solve(slopes @ self.here.gradients, misses)
+            self._tangent[-1] = 1.0
+        return self._tangent
+
+    def _weights(self, z: Floats) -> Floats:
+        loads = [load.weight(z[-1]) * (self.softness if load.penalty else 1.0) for load in self.loads]
+        return np.array([1.0, *loads, *z[self.multipliers]])

@@ -1,0 +1,43 @@
+"""Modes that cost nothing, such as a ring of folds turning about its axis.
+
+Only the mesh gives such a mode any stiffness, of either sign. It is neither stable nor unstable, and steps leave it be.
+"""
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.solve.equations import Equations
+from shellmodel.solve.modes import nearest_modes
+
+_STIFFNESS = 3e-3
+"""Of a neutral mode, relative to what its own bending would give it."""
+
+_WORK = 1e-4
+"""Of the force along a neutral mode over the present displacement, relative to the elastic energy."""
+
+_MOST = 3
+"""A surface has at most three rotations to break."""
+
+
+def pin_neutral_modes(equations: Equations) -> None:
+    """Finds them afresh, from factors without shift at a state that is in equilibrium or nearly so."""
+    equations.neutral = equations.neutral[:0]
+    equations.reborder()
+    candidates = list(zip(*nearest_modes(equations, min(equations.unstable_modes, _MOST), unstable=True), strict=True))
+    neutral = [shape for stiffness, shape in candidates if _is_neutral(equations, stiffness, shape)]
+    stable: list[Floats] = []
+    while len(neutral) + len(stable) < _MOST:
+        stiffness, shapes = nearest_modes(equations, len(stable) + 1, unstable=False, tolerance=1e-2)
+        if not _is_neutral(equations, stiffness[-1], shapes[-1]):
+            break
+        stable = list(shapes)
+    if neutral or stable:
+        equations.neutral = np.array(neutral + stable)[:, equations.owned]
+        equations.reborder()
+
+
+def _is_neutral(equations: Equations, stiffness: float, shape: Floats) -> bool:
+    bending = float(equations.layout.sum(equations.elastic.bending_stiffness(equations.z, shape)))
+    force = float(equations.layout.sum(equations.residual(equations.here, equations.z) @ shape[equations.owned]))
+    work = abs(force) * equations.displacement / equations.reach(shape)
+    return abs(stiffness) < _STIFFNESS * bending and work < _WORK * abs(equations.here.values[0])

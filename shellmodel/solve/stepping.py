@@ -1,0 +1,134 @@
+"""One step along a path of equilibria, as long as can be trusted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.solve.descent import Guard
+from shellmodel.solve.equations import Equations, State
+from shellmodel.solve.neutral import pin_neutral_modes
+from shellmodel.solve.newton import correct, soften, stiffen
+
+
+class Point(NamedTuple):
+    """An equilibrium. The path goes on along `sense` times `tangent`, which is dz/dload."""
+
+    state: State
+    tangent: Floats
+    sense: float
+    unstable_modes: int
+
+    @property
+    def z(self) -> Floats:
+        return self.state.z
+
+    @property
+    def load(self) -> float:
+        return float(self.state.z[-1])
+
+
+class Stepper:
+    """`stride` is how far the next step should move a point. `load_stride` bounds its change of load."""
+
+    def __init__(self, equations: Equations, guard: Guard, load_stride: float = np.inf) -> None:
+        self.equations, self.guard, self.load_stride = equations, guard, load_stride
+        self.stride = np.inf
+
+    def point(self, sense: float) -> Point:
+        """The equilibrium at which the equations stand."""
+        return Point(self.equations.save(), self.equations.tangent, sense, self.equations.unstable_modes)
+
+    def step(self, start: Point, target: float) -> Point | None:
+        """Goes on from `start`, to `target` exactly if the path passes it. None means that no step converges."""
+        equations = self.equations
+        equations.restore(start.state)
+        self.stride = min(self.stride, self.guard())
+        smallest = min(1e-4 * equations.displacement, self.stride / 100)
+        while self.stride > smallest:
+            ahead = (target - start.load) * start.sense
+            move = self._extrapolate(start, target)
+            lands = 0 < ahead <= 1.2 * self.load_stride and equations.reach(move) <= 1.2 * self.stride
+            if not lands:
+                change = min(self.stride / max(equations.reach(start.tangent), 1e-300), self.load_stride)
+                move = start.sense * change * start.tangent
+            end = self.solve(start, move, load=target if lands else None)
+            strain = np.inf if end is None else self._strain(start, move, end)
+            if end is not None and strain <= 1 and (end.load - target) * (start.load - target) < 0:
+                end = self.land(start, end, target)
+            if end is not None and strain <= 1:
+                grown = equations.reach(move) * np.clip(0.5 / max(strain, 1e-9), 0.6, 3.0)
+                self.stride = max(grown, self.stride) if lands or strain < 0.25 else grown
+                return end
+            self.stride = min(self.stride, equations.reach(move)) / 2.5
+        return None
+
+    def land(self, start: Point, beyond: Point, target: float) -> Point | None:
+        """The equilibrium at a load between those of two points on a stretch of path that does not turn."""
+        fraction = (target - start.load) / (beyond.load - start.load)
+        end = self.solve(start, fraction * (beyond.z - start.z), load=target)
+        return end if end is not None and end.sense == start.sense else None
+
+    def solve(
+        self, start: Point, move: Floats, *, load: float | None = None, normal: Floats | None = None
+    ) -> Point | None:
+        """The equilibrium near start + move: at `load`, or else in the plane across `normal`, by default the move."""
+        equations = self.equations
+        equations.restore(start.state)
+        longest = max(equations.reach(move), 0.1 * self.guard())
+        forward = move if normal is None else normal
+        across = forward if load is None else None
+        equations.z = start.z + move
+        if load is not None:
+            equations.z = equations.at_load(load)
+        soften(equations, equations.reach(move))
+        before: Floats | None = start.z
+        converged = True
+        while converged and equations.softness < 1:
+            converged = correct(equations, before, normal=across, longest=longest, tolerance=3e-3)
+            before = None
+            if converged:
+                stiffen(equations)
+        equations.softness = 1.0
+        if not (converged and correct(equations, before, normal=across, longest=longest)):
+            return None
+        if len(equations.neutral):
+            pin_neutral_modes(equations)
+            if not correct(equations, normal=across, longest=longest):
+                return None
+        onward = equations.dot(equations.tangent, forward)
+        return self.point(np.sign(onward) or start.sense)
+
+    def _extrapolate(self, start: Point, load: float) -> Floats:
+        """The move to `load`. A membrane that stiffens follows a power of the load better than it does the tangent."""
+        equations, change = self.equations, load - start.load
+        if start.load * load > 0:
+            so_far = start.z - equations.rest
+            power = start.load * equations.dot(start.tangent, so_far) / max(equations.dot(so_far, so_far), 1e-300)
+            if 0.2 < power < 1:
+                change = start.load * ((load / start.load) ** power - 1) / power
+        move = change * start.tangent
+        move[-1] = load - start.load
+        return move
+
+    def _strain(self, start: Point, move: Floats, end: Point) -> float:
+        """How far a step was from its prediction. Above 1, it may have skipped a turn or changed branch."""
+        equations, chord = self.equations, end.z - start.z
+        length, predicted = equations.norm(chord), equations.norm(move)
+        if length <= 1e-5 * equations.displacement * np.sqrt(equations.layout.sum(equations.mass.sum()) / 3):
+            return 0.0
+        if end.load == start.load + move[-1] and end.sense != start.sense:
+            return np.inf
+        swerve = equations.norm(chord - move) / predicted
+        if length < predicted:  # falling short is stiffening, which hides nothing
+            swerve = min(swerve, 0.5 * self._sine(chord, move))
+        slopes = [point.sense / max(equations.norm(point.tangent), 1e-300) for point in (start, end)]
+        hides_a_turn = start.sense == end.sense and start.sense * chord[-1] / length < 0.6 * min(np.abs(slopes))
+        if hides_a_turn:
+            return np.inf
+        misjudged_load = abs(chord[-1] - move[-1]) / self.load_stride
+        return max(swerve / 0.6, self._sine(chord, end.tangent) / 0.8, misjudged_load / 0.3)
+
+    def _sine(self, a: Floats, b: Floats) -> float:
+        dot = self.equations.dot
+        return float(np.sqrt(max(0.0, 1 - dot(a, b) ** 2 / max(dot(a, a) * dot(b, b), 1e-300))))
