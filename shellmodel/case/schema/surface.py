@@ -40,8 +40,9 @@ class Rectangle(SurfaceTable):
     height: Size
     lattice_angle: Degrees = 0.0
 
-    def model_post_init(self, context: Any) -> None:
+    def build(self, folder: Path) -> Surface:
         _check_proportions(self.width.value, self.height.value)
+        return super().build(folder)
 
 
 class Disc(SurfaceTable):
@@ -59,8 +60,9 @@ class Cylinder(SurfaceTable):
     arc: Degrees = 360.0
     lattice_angle: Degrees = 0.0
 
-    def model_post_init(self, context: Any) -> None:
+    def build(self, folder: Path) -> Surface:
         _check_proportions(self.length.value, self.radius.value * math.radians(self.arc))
+        return super().build(folder)
 
 
 class Sphere(SurfaceTable):
@@ -111,7 +113,7 @@ def _check_proportions(side: float, other: float) -> None:
     shorter, longer = sorted((side, other))
     if longer > MOST_SLENDER * shorter > 0:
         ratio = f"{longer / shorter:.3g} times as long as it is wide, and the limit is {MOST_SLENDER:g}"
-        raise InputError(f"is {ratio}; check its sizes and their units")
+        raise InputError(f"is {ratio}; check its sizes and their units", "surface")
 
 
 def _digest(file: Path) -> str:
