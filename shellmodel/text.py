@@ -19,7 +19,7 @@ _MARKS = {
 # µ is B5 in Windows-1252 and Mac Roman alike. DOS has it at E6, where Windows has æ, which starts no unit.
 _DOS_MICRO = re.compile(rb"(?<![A-Za-z])\xe6(?:m|N|J|Pa|bar)(?![A-Za-z])")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_LINE_END = re.compile(r"\r\r?\n|[\r\x85\u2028\u2029]")
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 
 
 def read_text(file: File, *, limit: int, what: str) -> str:
@@ -58,7 +58,9 @@ def decode(raw: bytes) -> str | None:
         except UnicodeDecodeError:
             continue
         text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with ^Z
-        return None if _CONTROL.search(text) else _LINE_END.sub("\n", text)
+        for end in _LINE_ENDS:
+            text = text.replace(end, "\n")
+        return None if _CONTROL.search(text) else text
     return None
 
 

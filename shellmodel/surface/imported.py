@@ -24,6 +24,8 @@ from shellmodel.text import File
 
 _COARSEST = 1.5
 """The largest lattice spacing, in mean edges of the mesh."""
+_ROUGH = 0.03
+"""Noise of this roughness adds about a tenth to the bending energy of a red cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +136,13 @@ def _surface(repaired: Repaired, source: str, smooth: bool, scale: float, lattic
         repairs.append(f"left {patches.flat_count} triangles flat, as smoothing would fold them over")
     for done in repairs:
         notices.warning("%s: %s", source, done)
+    if patches and patches.roughness > _ROUGH:
+        notices.warning(
+            "%s: the vertices are rough or too few (local fits miss %.0f%% of the relief), so the rebuilt surface has "
+            "ripples that add bending energy. If they are not real, smooth the mesh or use a finer one",
+            source,
+            100 * patches.roughness,
+        )
     return Imported(facets, patches, tuple(repairs))
 
 

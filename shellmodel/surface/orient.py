@@ -40,7 +40,12 @@ def _unlike_the_first(points: Floats, triangles: Ints) -> Mask:
 def _outwardness(points: Floats, triangles: Ints) -> float:
     rim = boundary_edges(triangles)
     if not len(rim):
-        return enclosed_volume(points, triangles)
+        volume = enclosed_volume(points, triangles)
+        if abs(volume) < 1e-9 * area(points, triangles) ** 1.5:
+            raise InputError(
+                "the surface is closed but holds no volume. Check that its nodes have all three coordinates"
+            )
+        return volume
     # A cone from the middle of the rim closes the surface, and adds nothing to a volume measured from there.
     lengths = np.linalg.norm(points[rim[:, 1]] - points[rim[:, 0]], axis=1)
     middle = np.average(points[rim].mean(axis=1), axis=0, weights=lengths)

@@ -14,27 +14,31 @@ _NUMBER = re.compile(r"[-+]?(\.?\d[-+.\de]*|nan|inf(inity)?)", re.IGNORECASE)
 
 def read_table(raw: bytes) -> Floats:
     """Rows of numbers, after any title, column names and count of rows."""
-    text = re.sub("[#%].*", "", text_of(raw)).replace('"', "").replace("\N{MINUS SIGN}", "-")
+    text = re.sub(r"#(N/A|[A-Z/0]+[!?])", "nan", text_of(raw))  # a spreadsheet's error is no comment
+    text = re.sub("[#%].*", "", text).replace('"', "").replace("\N{MINUS SIGN}", "-")
     limited(text.strip().count("\n"), "rows")
     last = text.rstrip(" \t\n,;").rpartition("\n")[2]
     # Where something else parts the columns, a comma inside a number is a decimal comma.
     if re.search(r"\d[ \t;]+[-+]?\d", last):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     rows = [row for row in re.sub("[,;|]", " ", text).split("\n") if row.strip()]
-    width = len(rows[-1].split()) if rows else 0
-    start = next((i for i, row in enumerate(rows) if _is_data(row.split(), width)), len(rows))
-    if start == len(rows):
+    start = next((i for i, row in enumerate(rows) if not _is_header(row, len(rows) - i - 1, rows[-1])), None)
+    if start is None:
         raise InputError("it has no rows of numbers. Give one row for each node or face")
+    first = rows[start].split()
     for row in rows[start:]:
-        if len(row.split()) != len(rows[start].split()):
-            raise InputError(f"the row {row[:80]!r} is not as long as the first. Give every row the same columns")
+        if len(row.split()) != len(first):
+            raise InputError(f"the rows {rows[start][:60]!r} and {row[:60]!r} differ in length. Fill every column")
+    # Columns of words may follow the numbers.
+    width = next((i for i, word in enumerate(first) if i >= 3 and not _NUMBER.fullmatch(word)), len(first))
     return columns(rows[start:], 0, width)
 
 
-def _is_data(words: list[str], width: int) -> bool:
-    """Whether a row is neither words nor a header of counts, which is shorter than the rows of data."""
+def _is_header(row: str, rows_below: int, last: str) -> bool:
+    """Whether a row is mostly words, or is short and counts the rows below it."""
+    words = row.split()
     numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
-    return 2 * numbers > len(words) >= max(min(width, 3), 2)
+    return 2 * numbers <= len(words) or (len(words) < len(last.split()) and words[0] == str(rows_below))
 
 
 def join_tables(nodes: Floats, faces: Floats) -> Stored:

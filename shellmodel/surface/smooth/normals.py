@@ -16,18 +16,23 @@ _POWERS = np.array([(n - j, j, 0) for n in range(1, 5) for j in range(n + 1)] + 
 _PENALTIES = np.diag(np.array([0, 1e-9, 1e-9, 1e-5, 1e-2])[_POWERS.sum(axis=1)])
 
 
-def vertex_normals(points: Floats, triangles: Ints) -> Floats:
+def vertex_normals(points: Floats, triangles: Ints) -> tuple[Floats, float]:
+    """The unit normals, and the roughness: the share of the heights around the vertices that the fits miss."""
     corners = points[triangles]
     ahead, behind = np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners
     facets = np.cross(ahead, behind)
     # Max's weights, which are exact on a sphere.
-    rough = np.zeros_like(points)
-    np.add.at(rough, triangles, facets / (dot(ahead, ahead) * dot(behind, behind)))
-    rough = unit(rough)
+    guess = np.zeros_like(points)
+    np.add.at(guess, triangles, facets / (dot(ahead, ahead) * dot(behind, behind)))
+    guess = unit(guess)
 
     rings = _rings(len(points), triangles)
     batches = np.array_split(np.arange(len(points)), len(points) // _BATCH + 1)
-    fitted = np.vstack([_fit(points, rough, rings, batch) for batch in batches])
+    fitted, missed, heights = map(
+        np.concatenate, zip(*(_fit(points, guess, rings, batch) for batch in batches), strict=True)
+    )
+    # Heights below a hundredth of the distances are flat, however ragged.
+    roughness = float(np.sqrt(missed.mean() / max(heights.mean(), 1e-4)))
 
     # Where the facets do not resolve a smooth surface, a fit can stray from them all.
     def spread(normals: Floats) -> Floats:
@@ -35,7 +40,7 @@ def vertex_normals(points: Floats, triangles: Ints) -> Floats:
         np.maximum.at(widest, triangles, degrees_between(normals[triangles], facets))
         return widest
 
-    return np.where((spread(fitted) < np.minimum(3 * spread(rough) + 15, 60))[:, None], fitted, rough)
+    return np.where((spread(fitted) < np.minimum(3 * spread(guess) + 15, 60))[:, None], fitted, guess), roughness
 
 
 def _rings(count: int, triangles: Ints) -> csr_array:
@@ -49,14 +54,15 @@ def _rings(count: int, triangles: Ints) -> csr_array:
     return two + diags_array(1.0 * (np.diff(two.indptr) <= _FEWEST)) @ two @ onward
 
 
-def _fit(points: Floats, rough: Floats, rings: csr_array, vertices: Ints) -> Floats:
+def _fit(points: Floats, guess: Floats, rings: csr_array, vertices: Ints) -> tuple[Floats, Floats, Floats]:
+    """Each vertex's normal, and the mean squares of what its fit misses and of the heights."""
     start, count = rings.indptr[vertices, None], np.diff(rings.indptr)[vertices, None]
     # Rows are padded with the vertex itself, which adds nothing. One that is too long is thinned evenly.
     slots = np.arange(min(count.max(), 2 * _MOST))
     picked = np.minimum(slots * np.maximum(count, len(slots)) // len(slots), count - 1)
     neighbours = np.where(slots < count, rings.indices[start + picked], vertices[:, None])
 
-    normal = rough[vertices]
+    normal = guess[vertices]
     across = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin(axis=1)]))
     frame = np.stack([across, np.cross(normal, across), normal], axis=1)
     offsets = (points[neighbours] - points[vertices, None]) @ frame.mT
@@ -65,5 +71,7 @@ def _fit(points: Floats, rough: Floats, rings: csr_array, vertices: Ints) -> Flo
     weights = (dot(offsets, offsets) + 0.05) ** -2
     basis = np.polynomial.polynomial.polyvander(offsets, 4)[..., range(3), _POWERS].prod(axis=3)
     matrix = basis.mT @ (weights * basis) + _PENALTIES
-    slopes = np.linalg.solve(matrix, basis.mT @ (weights * offsets[..., 2:]))[:, :2]
-    return unit(normal - np.sum(slopes * frame[:, :2], axis=1))
+    heights = offsets[..., 2:]
+    terms = np.linalg.solve(matrix, basis.mT @ (weights * heights))
+    missed, total = (np.sum(z**2, axis=(1, 2)) / count[:, 0] for z in (heights - basis @ terms, heights))
+    return unit(normal - np.sum(terms[:, :2] * frame[:, :2], axis=1)), missed, total

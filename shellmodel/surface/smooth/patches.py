@@ -30,6 +30,7 @@ class Patches:
     The last term is zero on all sides and changes the slope across its own side only.
     handles: (cell, side, 2, 3). centres: (cell, 3). twists: (cell, side, power, 3), a polynomial's coefficients.
     crease_count: edges that stay sharp. flat_count: facets left flat because their patch would fold over.
+    roughness: as in `vertex_normals`.
     """
 
     handles: Floats
@@ -37,6 +38,7 @@ class Patches:
     twists: Floats
     crease_count: int
     flat_count: int
+    roughness: float
 
     def rise(self, cells: Ints, weights: Floats) -> Floats:
         a, b, c = (np.roll(weights, -i, axis=1)[..., None] for i in range(3))
@@ -51,7 +53,7 @@ def rebuild(points: Floats, triangles: Ints) -> Patches:
     joined = hinges(triangles)
     sharp = creases(points, triangles, joined)
     chords = np.diff(points[side_ends(triangles)], axis=1)
-    tangents = _tangents(points, triangles, joined[~sharp], joined[sharp])
+    tangents, roughness = _tangents(points, triangles, joined[~sharp], joined[sharp])
     # With this speed the cubic passes through the middle of a circular arc.
     speed = np.sqrt(dot(chords, chords)) * 2 / (1 + dot(tangents, unit(chords)).mean(axis=1, keepdims=True))
     handles = (speed * tangents - chords) * [[1], [-1]]
@@ -60,7 +62,7 @@ def rebuild(points: Floats, triangles: Ints) -> Patches:
         # The centre with which a quadratic surface is reproduced.
         centres = handles.reshape(-1, 6, 3).sum(axis=1) / 2
         twists = _twists(chords, handles, centres, smooth).reshape(len(triangles), 3, -1, 3)
-        patches = Patches(handles.reshape(-1, 3, 2, 3), centres, twists, int(sharp.sum()), int(flat.sum()))
+        patches = Patches(handles.reshape(-1, 3, 2, 3), centres, twists, int(sharp.sum()), int(flat.sum()), roughness)
         if not (folded := _folded(points[triangles], patches) & ~flat).any():
             return patches
         flat |= folded
@@ -80,12 +82,12 @@ def _folded(corners: Floats, patches: Patches) -> Mask:
     return folded
 
 
-def _tangents(points: Floats, triangles: Ints, smooth: Ints, sharp: Ints) -> Floats:
-    """Unit tangents (side, end, 3). Each fan of facets between creases has a normal of its own."""
+def _tangents(points: Floats, triangles: Ints, smooth: Ints, sharp: Ints) -> tuple[Floats, float]:
+    """Unit tangents (side, end, 3), and the roughness. Each fan of facets between creases has its own normal."""
     ends, sectors = side_ends(triangles), fans(triangles, smooth)
     places = np.empty((sectors.max() + 1, 3))
     places[sectors] = points[triangles]
-    normals, end_sectors = vertex_normals(places, sectors), side_ends(sectors)
+    (normals, roughness), end_sectors = vertex_normals(places, sectors), side_ends(sectors)
 
     rim = np.delete(np.arange(len(ends)), np.concatenate([smooth.ravel(), sharp.ravel()]))
     curves = np.concatenate([rim, sharp[:, 0]])
@@ -101,7 +103,7 @@ def _tangents(points: Floats, triangles: Ints, smooth: Ints, sharp: Ints) -> Flo
     normals[beside] = unit(rejected(normals[beside], along[through]))
     tangents = unit(rejected(np.diff(points[ends], axis=1), normals[end_sectors]))
     tangents[curves] = along
-    return tangents
+    return tangents, roughness
 
 
 def _twists(chords: Floats, handles: Floats, centres: Floats, smooth: Ints) -> Floats:
