@@ -106,7 +106,7 @@ class Aspiration(Experiment):
         """A step along the lip's tangent misses it by travel²/2 lip, and the wall should give about as much."""
         if not self.equations.loads or self.equations.load == 0:
             return 1.0
-        give = min(float(os.environ.get("GIVE", 0.1)) * travel**2 / self.tube.lip, 0.05 * self.tube.lip)
+        give = min(float(os.environ.get("GIVE", 0.1)) * travel**2 / self.tube.lip, float(os.environ.get("CAP", 0.05)) * self.tube.lip)
         softness = (self._depth(self.equations.load) / max(give, 1e-300)) ** 2.5 if give else 1.0
         return softness if softness < 0.2 else 1.0
 

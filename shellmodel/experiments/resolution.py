@@ -54,4 +54,4 @@ def _around_pipette(problem: Problem, pipette: Pipette, pole: Vector, size: floa
     # A mesh must share the symmetry of a crystal, but not that of any pattern of folds in an isotropic sheet.
     crystal = isinstance(problem.material, Network) and problem.material.orientation != "isotropic"
     largest = size * max(1.0, 30 * _even_size(problem) / 10 / pipette.radius * 10)
-    return Sizing(largest, (Focus(pole, at_distance, aspect=1.5),), symmetry=12 if crystal else 13)
+    return Sizing(largest, (Focus(pole, at_distance, aspect=2.5 if anchored else 1.5),), symmetry=12 if crystal else 13)

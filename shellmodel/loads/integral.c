@@ -1,14 +1,30 @@
 /* The integral over triangles of a kernel of (x, x_1, x_2), or of x alone when ROWS is 1. Its data are the same three
  * vectors of a second surface, then the constants that `z` holds already. */
 
+/* For an obstacle's kernel f, a multiple of depth^3: takes the pressure that bears on the obstacle's curvature from
+ * the linear prediction of the last step. A point that overshot into the wall would else make the Hessian indefinite. */
+static void use_predicted_pressure(Kernel *kernel, Row *table, const double *before, double *z, double *jet) {
+    double now[3], then[1 + 3 + 9], *force = jet + 1, *bend = jet + 4, predicted = 0, actual = 0;
+    FOR(i, 3) now[i] = z[i];
+    interpolate(1, table, before, z);
+    kernel(2, z, then);
+    FOR(i, 3) {
+        actual += force[i] * force[i];
+        predicted += force[i] * then[1 + i];
+        FOR(j, 3) predicted += force[i] * then[4 + 3 * i + j] * (now[j] - z[j]);
+    }
+    double share = fmin(fmax(predicted / actual, 0), 1);
+    FOR(i, 3) FOR(j, 3) bend[3 * i + j] = share * bend[3 * i + j] + (1 - share) * 2 * force[i] * force[j] / (3 * jet[0]);
+}
+
 void integrate(Kernel *kernel, long points, Row table[][3], const double *weights, long cells, const int *chosen,
-               long stride, const int *dofs, const double *u, const double *other, double *z, double *value,
-               double *gradient, double hessians[][SIZE][SIZE]) {
+               long stride, const int *dofs, const double *u, const double *other, const double *before, double *z,
+               double *value, double *gradient, double hessians[][SIZE][SIZE]) {
     enum { N = 3 * ROWS };
     FOR(cell, cells) {
         const int *dof = dofs + chosen[cell] * stride;
-        double x[SIZE], y[SIZE], force[SIZE] = {0}, hessian[SIZE][SIZE];
-        FOR(j, SIZE) x[j] = u[dof[j]], y[j] = other[dof[j]];
+        double x[SIZE], y[SIZE], earlier[SIZE], force[SIZE] = {0}, hessian[SIZE][SIZE];
+        FOR(j, SIZE) x[j] = u[dof[j]], y[j] = other[dof[j]], earlier[j] = before ? before[dof[j]] : 0;
         if (hessians) memset(hessian, 0, sizeof hessian);
         FOR(q, points) {
             double jet[1 + N + N * N];
@@ -20,6 +36,7 @@ void integrate(Kernel *kernel, long points, Row table[][3], const double *weight
             pull_back(ROWS, table[q], weights[q], jet + 1, force);
             if (!hessians) continue;
             if (ROWS == 1) kernel(2, z, jet);
+            if (ROWS == 1 && before) use_predicted_pressure(kernel, table[q], earlier, z, jet);
             pull_back_twice(ROWS, table[q], weights[q], jet + 1 + N, N, hessian);
         }
         FOR(j, SIZE) gradient[dof[j]] += force[j];

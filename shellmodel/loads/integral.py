@@ -53,6 +53,7 @@ class Integral(Term):
         self.space, self.reference, self.degree = space, space.rest, degree
         rows = 1 if obstacle else 3
         self._arguments = np.concatenate([np.zeros(3 * rows + 9), constants])
+        self._before: Floats | None = None
         self._rules: dict[int, tuple[Floats, Floats]] = {}
         self._size = 3 * space.cell_nodes.shape[1]
 
@@ -79,20 +80,14 @@ class Integral(Term):
             for start in range(0, len(cells), BATCH):
                 batch = cells[start : start + BATCH].astype(np.int32)
                 where = len(weights), table, weights, len(batch), batch, dofs.shape[1], dofs
-                call(
-                    self._loops.integrate,
-                    self._kernel,
-                    *where,
-                    u,
-                    self.reference,
-                    self._arguments,
-                    value,
-                    gradient,
-                    blocks,
-                )
+                states = u, self.reference, self._before
+                call(self._loops.integrate, self._kernel, *where, *states, self._arguments, value, gradient, blocks)
                 if matrix is not None:
                     matrix.add(0, batch, blocks, weight)
         return float(value[0])
+
+    def anticipate(self, before: Floats | None, u: Floats) -> None:
+        self._before = before
 
     def total(self, u: Floats) -> float:
         """The value over all ranks."""

@@ -8,7 +8,8 @@ from shellmodel.arrays import Floats
 from shellmodel.solve.equations import Equations
 from shellmodel.solve.modes import generic, nearest_modes
 from shellmodel.solve.neutral import pin_neutral_modes
-from shellmodel.solve.newton import TOLERANCE, correct, soften, stiffen
+from shellmodel.solve.newton import TOLERANCE, correct, make_definite
+from shellmodel.solve.softening import stiffen
 
 type Guard = Callable[[], float]
 """Looks at the state, raises if it has run away, and else says how far one step may move a point."""
@@ -20,9 +21,10 @@ def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
         if kick and not _kick(equations, guard()):
             return False
         equations.neutral = equations.neutral[:0]
-        soften(equations, guard() if attempt == 0 else 0.0)
+        equations.softness = equations.softness_for(guard() if attempt == 0 and not kick else 0.0)
         moved = _descend(equations, guard)
-        while moved is not None and stiffen(equations):
+        while moved is not None and equations.softness < 1:
+            stiffen(equations)
             moved = _descend(equations, guard)
         equations.softness = 1.0
         if moved is None or not equations.linearise():
@@ -47,17 +49,9 @@ def _descend(equations: Equations, guard: Guard, limit: int = 400) -> bool | Non
     shift, before = 0.0, None
     for iteration in range(limit):
         longest = guard()
-        factorised = equations.linearise(before, shift)
-        if not equations.here.finite:
+        if not (equations.linearise(before, shift) and make_definite(equations)):
             return None
-        residual = equations.residual(equations.here, equations.z)
-        for _ in range(40):
-            if factorised and not equations.unstable_modes:
-                break
-            shift = 5 * shift or _first_shift(equations, factorised)
-            factorised = equations.reshift(shift)
-        else:
-            return None
+        shift, residual = equations.shift, equations.residual(equations.here, equations.z)
         step = equations.correction(equations.here, equations.z)
         error = equations.reach(step) / equations.displacement
         equations.watch(equations.load, error)
@@ -76,12 +70,6 @@ def _descend(equations: Equations, guard: Guard, limit: int = 400) -> bool | Non
     return None
 
 
-def _first_shift(equations: Equations, factorised: bool) -> float:
-    if not factorised:
-        return 1e-12 * equations.layout.max(np.abs(equations.matrix.diagonal))
-    return 3 * abs(float(nearest_modes(equations, 1, unstable=True, tolerance=0.1).stiffness[0]))
-
-
 def _curved_search(equations: Equations, step: Floats, longest: float, *, first: float = 1.0) -> float:
     """Moves by the best of a few multiples of `step`, and returns it, or zero if none lowers the energy.
 
@@ -91,7 +79,7 @@ def _curved_search(equations: Equations, step: Floats, longest: float, *, first:
     z, here = equations.z, equations.here
     aim = z + step
     residual, misses = equations.residual(here, aim), equations.misses(here, aim)
-    slope = -equations.shift * equations.mass * step[equations.owned] - residual if first == 1 else 0.0
+    slope = -equations.shift * equations.inertia * step[equations.owned] - residual if first == 1 else 0.0
 
     def attempt(length: float) -> tuple[float, Floats]:
         trial = z + length * step

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shellmodel.arrays import Floats
+from shellmodel.arrays import Floats, Mask
 from shellmodel.solve.bordered import Bordered, Gauge
 from shellmodel.solve.factor import Factor
 from shellmodel.solve.holds import Holds
@@ -69,6 +69,7 @@ class Equations:
         self.matrix = SymmetricMatrix(layout, elastic.stencils)
         self.factor = Factor(self.matrix, self.stopwatch, options)
         self._exact_at: Floats | None = None
+        self.inertia = np.where(mass > 0, mass, _ANGLE_LENGTH**2 * layout.sum(mass.sum()) / layout.global_size)
         self._lengths = np.where(mass > 0, 1.0, _ANGLE_LENGTH)
 
     @property
@@ -118,13 +119,13 @@ class Equations:
         with self.stopwatch("assemble"):
             terms = [self.elastic, *(part.term for part in (*self.loads, *self.constraints))]
             values, gradients = np.zeros(len(terms)), np.zeros((len(terms), self.layout.size))
-            for i, (term, weight) in enumerate(zip(terms, self._weights(z), strict=True)):
+            for i, (term, weight) in enumerate(zip(terms, self.weights(z), strict=True)):
                 values[i] = term.add(z, gradients[i], matrix, weight) + 0 * gradients[i].sum()
                 self.layout.collect(gradients[i])
             return Evaluation(self.layout.sum(values), self.holds.project(gradients[:, self.owned]))
 
     def residual(self, at: Evaluation, z: Floats) -> Floats:
-        return self._weights(z) @ at.gradients
+        return self.weights(z) @ at.gradients
 
     def misses(self, at: Evaluation, z: Floats) -> Floats:
         return at.values[1 + len(self.loads) :] - [target(z[-1]) for _, target in self.constraints]
@@ -132,7 +133,7 @@ class Equations:
     def potential(self, at: Evaluation, z: Floats) -> float:
         """With the load and multipliers of z."""
         free = 1 + len(self.loads)
-        return float(self._weights(z)[:free] @ at.values[:free] + z[self.multipliers] @ self.misses(at, z))
+        return float(self.weights(z)[:free] @ at.values[:free] + z[self.multipliers] @ self.misses(at, z))
 
     def merit(self, at: Evaluation, z: Floats) -> float:
         """The augmented Lagrangian, which a good step lowers. It is infinite where the state cannot be reached."""
@@ -147,8 +148,8 @@ class Equations:
         With the state `before` the last step, the geometric stiffness uses the stresses which that step predicted.
         """
         with self.stopwatch("assemble"):
-            self.elastic.anticipate(before, self.z)
             for term in (self.elastic, *(load.term for load in self.loads)):
+                term.anticipate(before, self.z)
                 term.rebase(self.z)
             self.matrix.values[:] = 0
         self.here = self.evaluate(self.z, self.matrix)
@@ -163,7 +164,7 @@ class Equations:
 
     def reshift(self, shift: float) -> bool:
         """Factorises the same Hessian with another shift."""
-        self.matrix.add_diagonal((shift - self.shift) * self.mass)
+        self.matrix.add_diagonal((shift - self.shift) * self.inertia)
         self.shift = shift
         self._exact_at = None if shift else self._exact_at
         if not self.factor.factorise():
@@ -195,12 +196,17 @@ class Equations:
         if self._tangent is None:
             change = 1e-5 * (abs(self.load) or 1.0)
             up, down = self.at_load(self.load + change), self.at_load(self.load - change)
-            slopes = (self._weights(up) - self._weights(down)) / (2 * change)
+            slopes = (self.weights(up) - self.weights(down)) / (2 * change)
             misses = (self.misses(self.here, up) - self.misses(self.here, down)) / (2 * change)
             self._tangent = self.solve(slopes @ self.here.gradients, misses)
             self._tangent[-1] = 1.0
         return self._tangent
 
-    def _weights(self, z: Floats) -> Floats:
+    @property
+    def penalties(self) -> Mask:
+        """Which of the terms are penalties."""
+        return np.array([False, *(load.penalty for load in self.loads), *(False for _ in self.constraints)])
+
+    def weights(self, z: Floats) -> Floats:
         loads = [load.weight(z[-1]) * (self.softness if load.penalty else 1.0) for load in self.loads]
         return np.array([1.0, *loads, *z[self.multipliers]])

@@ -15,6 +15,8 @@ _DEFAULTS = {
     "pc_type": "cholesky",
     "pc_factor_mat_solver_type": "mumps",
     "mat_mumps_icntl_13": "1",  # keeps ScaLAPACK off the root, which makes the count of negative pivots exact
+    "mat_mumps_cntl_1": "1e-6",  # the matrix is definite or nearly so, and needs little pivoting
+    "mat_mumps_icntl_8": "1",
     "mat_mumps_icntl_14": "40",
 }
 _SHORT_OF_WORKSPACE = (-8, -9, -14, -15, -17, -20)
@@ -80,7 +82,7 @@ class Factor:
         if self._options is not None:
             self._apply(self._options)
             self._options = None
-        self._ksp.setUp()
+        self._ksp.pc.setUp()
         return self._ksp.pc.getFactorMatrix()
 
     def _apply(self, options: dict[str, str]) -> None:

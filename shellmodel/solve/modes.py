@@ -62,7 +62,7 @@ def nearest_modes(equations: Equations, count: int, *, unstable: bool, tolerance
         solver.solve()
         if not solver.getConverged():
             raise SolverStopped("SLEPc did not converge on the modes that decide stability")
-        stiffness.append(1 / solver.getEigenpair(0, vector).real - equations.shift)
+        stiffness.append(1 / solver.getEigenpair(0, vector).real)
         solver.destroy()
         shape = compliance.response(vector.array_r)
         shapes.append(shape / equations.norm(shape))

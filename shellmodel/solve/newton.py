@@ -4,9 +4,12 @@ import numpy as np
 
 from shellmodel.arrays import Floats
 from shellmodel.solve.equations import Equations, Evaluation
+from shellmodel.solve.modes import generic
 
 TOLERANCE = 1e-6
 """Of the last step, relative to the displacement. That step is taken too, so the error left is far smaller."""
+
+_NEAR = 0.01
 
 _FAST = 0.4
 """Factors are kept for as long as each step is this much shorter than the last."""
@@ -20,18 +23,28 @@ def correct(
     longest: float = np.inf,
     limit: int = 20,
     tolerance: float = TOLERANCE,
+    downhill: bool = False,
 ) -> bool:
     """Moves z to equilibrium, and says whether it got there. If so, the factors are those of the exact Hessian.
 
     before: the state from which a linear step led to z.
     normal: if given, the load is free and steps are orthogonal to this.
     longest: the furthest that one step may move a point.
+    downhill: far from equilibrium, take only steps that lower the energy, as contact needs.
     """
+    guess, shift = equations.z, 0.0
     for _ in range(limit):
+        if equations.reach(equations.z - guess) > 2.5 * longest:
+            return False
         if not equations.linearise(before):
             return False
         step = _step(equations, equations.here, equations.z, normal)
         error = equations.reach(step) / equations.displacement
+        if far := downhill and error > _NEAR:
+            if not make_definite(equations, shift / 4):
+                return False
+            if equations.shift:
+                shift, step = equations.shift, _step(equations, equations.here, equations.z, normal)
         equations.watch(equations.load, error)
         if not np.isfinite(error):
             return False
@@ -39,15 +52,31 @@ def correct(
             equations.z = equations.z + step
             return True
         start = equations.z
-        found = _line_search(equations, step, normal, longest)
+        found = _line_search(equations, step, normal, longest, only_downhill=far)
         if found is None:
             return False
         length, following = found
         equations.z = start + length * step
         before = start
-        if length == 1:
+        if length == 1 and not equations.shift:
             before = _reuse_factors(equations, step, following, normal, tolerance)
     return False
+
+
+def make_definite(equations: Equations, first: float = 0.0) -> bool:
+    """Raises the shift of the factorised Hessian until it is definite. `first` is a guess at what that takes."""
+    for _ in range(40):
+        if not equations.unstable_modes:
+            return True
+        if not equations.reshift(5 * equations.shift or first or _first_shift(equations)):
+            break
+    return False
+
+
+def _first_shift(equations: Equations) -> float:
+    """A few times the stiffness of the softest modes, by inverse iteration on a rough field."""
+    soft = equations.solve(equations.holds.project(equations.mass * generic(equations)))
+    return 3 * equations.norm(soft) / equations.norm(equations.solve(equations.mass * soft[equations.owned]))
 
 
 def _step(equations: Equations, at: Evaluation, z: Floats, normal: Floats | None) -> Floats:
@@ -58,7 +87,7 @@ def _step(equations: Equations, at: Evaluation, z: Floats, normal: Floats | None
 
 
 def _line_search(
-    equations: Equations, step: Floats, normal: Floats | None, longest: float
+    equations: Equations, step: Floats, normal: Floats | None, longest: float, *, only_downhill: bool
 ) -> tuple[float, Floats] | None:
     """The first length that lowers the energy, or else shortens the next step, with that next step.
 
@@ -72,9 +101,9 @@ def _line_search(
     for _ in range(12):
         trial = z + length * step
         there = equations.evaluate(trial)
-        if there.finite:
+        downhill = slope < 0 and equations.merit(there, aim) <= merit + 0.1 * length * slope
+        if downhill or (there.finite and not only_downhill):
             following = _step(equations, there, trial, normal)
-            downhill = slope < 0 and equations.merit(there, aim) <= merit + 0.1 * length * slope
             if small or downhill or equations.norm(following) <= (1 - length / 4) * size:
                 return length, following
         length /= 2.5
@@ -105,29 +134,3 @@ def _reuse_factors(
         steps.append(step)
         squares.append(equations.dot(step, step))
     return None
-
-
-def soften(equations: Equations, travel: float) -> None:
-    """Softens the penalties to suit a move of this length."""
-    equations.softness = equations.softness_for(travel)
-
-
-def stiffen(equations: Equations) -> bool:
-    """Takes one step back towards the true penalties, and moves z to suit. False means that there was none to take."""
-    soft = equations.softness
-    if soft == 1:
-        return False
-    hard = min(1.0, _STIFFENING * soft)
-    if hard * 2 > 1:
-        hard = 1.0
-    # The depth goes as softness^-0.4, so z is nearly linear in that, and not in the softness itself.
-    equations.softness = soft * (1 + (1 - (soft / hard) ** 0.4) / 0.45)
-    there = equations.evaluate(equations.z)
-    trial = equations.z + equations.correction(there, equations.z)
-    equations.softness = hard
-    if equations.merit(equations.evaluate(trial), trial) < equations.merit(there, trial):
-        equations.z = trial
-    return True
-
-
-_STIFFENING = 20.0

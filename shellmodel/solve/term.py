@@ -20,6 +20,9 @@ class Term(ABC):
         The value is not finite at a state that cannot be reached.
         """
 
+    def anticipate(self, before: Floats | None, u: Floats) -> None:  # noqa: B027
+        """Lets the next Hessian use the stresses that the step from `before` predicted. None makes it exact."""
+
     def rebase(self, u: Floats) -> None:  # noqa: B027
         """Adapts to the neighbourhood of u, without changing the value there."""
 
@@ -28,9 +31,6 @@ class Elastic(Term):
     """The stored energy. The first of its `stencils` starts with the positions of each cell's nodes."""
 
     stencils: Sequence[Ints]
-
-    def anticipate(self, before: Floats | None, u: Floats) -> None:
-        """Lets the next Hessian use the stresses that the step from `before` predicted. None makes it exact."""
 
     def reshape(self, u: Floats) -> None:
         """Takes up positions that no sequence of small steps led to."""

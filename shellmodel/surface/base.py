@@ -38,6 +38,16 @@ class Surface(ABC):
         return topology.area(self.outline.points, self.outline.triangles)
 
     @property
+    def volume(self) -> float:
+        """Of a closed surface, to about 1e-4."""
+        mesh = self.mesh(Sizing(float(np.sqrt(self.area)) / 20), 2)
+        corners, middles = mesh.nodes[:, :3], mesh.nodes[:, 3:]
+        # Each curved triangle adds to its flat one the mean height of its edges' midpoints.
+        heights = middles.mean(axis=1) - corners.mean(axis=1)
+        bulges = np.sum(heights * topology.area_vectors(mesh.points, mesh.triangles))
+        return topology.enclosed_volume(mesh.points, mesh.triangles) + float(bulges)
+
+    @property
     def diameter(self) -> float:
         """The diagonal of the bounding box."""
         return float(np.linalg.norm(np.ptp(self.outline.points, axis=0)))
