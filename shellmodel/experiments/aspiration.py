@@ -1,13 +1,11 @@
 """Loading by suction in a micropipette."""
 
-import os
-
 import numpy as np
 from scipy.linalg import null_space
 
 from shellmodel.arrays import Floats, Mask
 from shellmodel.errors import SolverStopped
-from shellmodel.experiments import placement
+from shellmodel.experiments import placement, resolution
 from shellmodel.experiments.experiment import Experiment
 from shellmodel.experiments.folds import Folds
 from shellmodel.experiments.membrane import Membrane
@@ -17,8 +15,8 @@ from shellmodel.loads.rigid import gauge
 from shellmodel.solve.term import Load
 from shellmodel.surface.topology import surface_distance
 
-_DEPTH = float(os.environ.get("DEPTH", 3e-3))
-"""How far the membrane may sink into the glass, relative to a lower estimate of the tongue's length."""
+_DEPTH = 3e-3
+"""How far the membrane sinks into the glass, relative to a low estimate of the tongue's length, on the default mesh."""
 
 
 class Aspiration(Experiment):
@@ -31,6 +29,7 @@ class Aspiration(Experiment):
         length, whole = membrane.scales.length, membrane.whole
         wall = 1e3 if pipette.wall is None else pipette.wall / length
         self.tube = Tube(pipette.radius / length, pipette.lip_radius / length, wall)
+        self._coarseness = membrane.mesh_size / resolution.lip_size(pipette) / (whole.degree / 2)
         self._aspirated = AspiratedVolume(self.space, self.tube)
         self.loads = [
             Load(self._aspirated, lambda suction: -suction),
@@ -56,7 +55,7 @@ class Aspiration(Experiment):
         """The wall has no stiffness until it is pressed, so the path starts at a small suction."""
         suction = min(first, 2 / self.tube.radius**3)
         if self._is_free:
-            self.equations.z = self.equations.z + self._upward(self._depth(suction) * self._softness(np.inf) ** -0.4)
+            self.equations.z = self.equations.z + self._upward(0.05 * self.tube.lip)
         self.settle_at(suction)
 
     def measures(self, u: Floats) -> dict[str, float]:
@@ -89,12 +88,15 @@ class Aspiration(Experiment):
             if self.space.layout.max(-u[self.space.node_dofs[:, 2]]) < -self.tube.lip:
                 raise SolverStopped("the cell is pulled right through the pipette: none of it is left outside")
             self._aspirated.facing = self._facing(u)
-        return float(os.environ.get("REACH", 1.0)) * np.sqrt(self.tube.lip * self.tube.radius) / 2
+        return float(np.sqrt(self.tube.lip * self.tube.radius)) / 2
 
     def _depth(self, suction: float) -> float:
         radius, load = self.tube.radius, abs(suction) * self.tube.radius
         as_plate, as_membrane = load * radius**2 / 16, np.cbrt(load / self.membrane.stretching_modulus)
-        return _DEPTH * radius / (1 + 1 / as_plate + 1 / as_membrane)
+        # Triangles that are long for the lip, as meshed or as stretched, would cog over a wall that is too stiff.
+        coarseness = self._coarseness * max(1.0, (1 + load / self.membrane.stretching_modulus) / 1.8)
+        allowance = 1.0 if self.space.whole.degree == 1 else float(np.clip(coarseness**2.5, 0.25, 20))
+        return _DEPTH * allowance * radius / (1 / as_plate + 1 / as_membrane)
 
     def _wall_stiffness(self, suction: float) -> float:
         """That at which the whole pull, borne along one circle of the lip, presses the membrane to the depth allowed."""
@@ -102,13 +104,20 @@ class Aspiration(Experiment):
             return 0.0
         return abs(suction) * self.tube.seal / (3 * np.sqrt(self.tube.lip) * self._depth(suction) ** 2.5)
 
-    def _softness(self, travel: float) -> float:
-        """A step along the lip's tangent misses it by travel²/2 lip, and the wall should give about as much."""
-        if not self.equations.loads or self.equations.load == 0:
+    def _softness(self, move: Floats | None) -> float:
+        """For a move from the present state, or for one that is not known.
+
+        Sliding along the lip's tangent misses it by slide²/2 lip, and the wall should give about as much.
+        """
+        equations, lip = self.equations, self.tube.lip
+        if not equations.loads or equations.load == 0:
             return 1.0
-        give = min(float(os.environ.get("GIVE", 0.1)) * travel**2 / self.tube.lip, float(os.environ.get("CAP", 0.05)) * self.tube.lip)
-        softness = (self._depth(self.equations.load) / max(give, 1e-300)) ** 2.5 if give else 1.0
-        return softness if softness < 0.2 else 1.0
+        give = 0.05 * lip
+        if move is not None:
+            touching = self.space.node_dofs[self.tube.depth(equations.z[self.space.node_dofs]) > -0.02 * lip]
+            give = min(give, self.space.layout.max(np.append(np.vecdot(move[touching], move[touching]), 0)) / lip)
+        depth = self._depth(equations.load)
+        return (depth / give) ** 2.5 if give > 2 * depth else 1.0
 
     def _upward(self, distance: float) -> Floats:
         return self.equations.extend(

@@ -29,6 +29,7 @@ class Membrane:
         self.problem, self.comm, surface = problem, comm, problem.surface
         stretching, bending = stiffnesses(problem.material)
         self.scales = Scales(surface.diameter, bending)
+        self.mesh_size = spacing or resolution.finest_size(problem)
         self.load_scale = self.scales(load_dimension(problem.loading))
         self.stretching_modulus = stretching * surface.diameter**2 / bending
 

@@ -16,11 +16,18 @@ def degree(problem: Problem) -> int:
 
 
 def finest_size(problem: Problem) -> float:
-    if problem.mesh_size is not None:
-        return problem.mesh_size
+    return problem.mesh_size or default_size(problem)
+
+
+def default_size(problem: Problem) -> float:
     if isinstance(problem.loading, Pipette):
-        return min(0.4 * problem.loading.lip_radius, 0.1 * problem.loading.radius, _even_size(problem))
-    return _even_size(problem) / (4 if _force_points(problem) else 1)
+        return min(lip_size(problem.loading), _even_size(problem))
+    return _even_size(problem) / (3 if _force_points(problem) else 1)
+
+
+def lip_size(pipette: Pipette) -> float:
+    """The edge length at which quadratic triangles slide smoothly over the lip."""
+    return min(0.4 * pipette.lip_radius, 0.1 * pipette.radius)
 
 
 def sizing(problem: Problem, pole: Vector | None) -> Sizing:
@@ -43,15 +50,16 @@ def _force_points(problem: Problem) -> list[Vector]:
 
 
 def _around_pipette(problem: Problem, pipette: Pipette, pole: Vector, size: float) -> Sizing:
-    """Finest on all the membrane that can slide over the lip."""
+    """Finest on all the membrane that can slide over the lip. One that is not anchored slides further, and folds."""
     anchored = any(support.kind in ("clamped", "pinned") for support in problem.supports)
-    inner, outer = 0.7 * pipette.radius, pipette.lip_radius + (1.4 if anchored else 2.0) * pipette.radius
+    inner, outer = 0.7 * pipette.radius, pipette.lip_radius + (1.4 if anchored else 1.8) * pipette.radius
+    growth = size * _GROWTH / lip_size(pipette)
 
     def at_distance(distance: Floats) -> Floats:
-        relative = np.maximum(0.3 * (inner - distance), 0) + np.maximum(distance - outer, 0)
-        return size * (1 + 10 * _GROWTH * relative / pipette.radius)
+        return size + growth * (np.maximum(0.3 * (inner - distance), 0) + np.maximum(distance - outer, 0))
 
+    is_flat = np.ptp(problem.surface.outline.points[:, 2]) < 1e-9 * problem.surface.diameter
+    largest = max(size, (6 if is_flat else 1.3) * _even_size(problem) * size / default_size(problem))
     # A mesh must share the symmetry of a crystal, but not that of any pattern of folds in an isotropic sheet.
     crystal = isinstance(problem.material, Network) and problem.material.orientation != "isotropic"
-    largest = size * max(1.0, 30 * _even_size(problem) / 10 / pipette.radius * 10)
-    return Sizing(largest, (Focus(pole, at_distance, aspect=2.5 if anchored else 1.5),), symmetry=12 if crystal else 13)
+    return Sizing(largest, (Focus(pole, at_distance, aspect=2.5 if anchored else 1.6),), 12 if crystal else 13)

@@ -7,7 +7,6 @@ from time import perf_counter
 import numpy as np
 
 from shellmodel.errors import SolverStopped, notices
-from shellmodel.experiments import resolution
 from shellmodel.experiments.aspiration import Aspiration
 from shellmodel.experiments.experiment import Experiment
 from shellmodel.experiments.inflation import Deflation, Inflation
@@ -41,7 +40,7 @@ class Simulation:
             "ranks": comm.size,
             "cells": len(membrane.whole.cell_nodes),
             "unknowns": membrane.space.layout.global_size,
-            "mesh_size": spacing or resolution.finest_size(problem),
+            "mesh_size": membrane.mesh_size,
             "degree": membrane.whole.degree,
         }
         self._counted = 0

@@ -24,6 +24,7 @@ class Follower:
         self.point = stepper.point(sense)
         self.heading = sense
         self.last_bifurcation = np.nan
+        self._retries = 0
 
     def towards(self, target: float) -> Iterator[Point | Crossing]:
         """Yields each step and each critical point on the way. The last step is at `target` exactly."""
@@ -37,7 +38,9 @@ class Follower:
                 self.point = self.point._replace(sense=np.sign(target - self.point.load))
             start = self.point
             end = self.stepper.step(start, target)
-            if end is not None and end.unstable_modes != start.unstable_modes:
+            if end is not None and self.stable and end.unstable_modes and len(end.state.neutral) < len(start.state.neutral):
+                self._settle(end.sense, kick=True)  # the mesh has taken hold of a neutral mode, which is no bifurcation
+            elif end is not None and end.unstable_modes != start.unstable_modes:
                 yield from self._cross(start, end, target)
             elif end is not None and not (self.stable and end.sense != start.sense):
                 self.point = end
@@ -45,13 +48,20 @@ class Follower:
                 self._jump(start, self._beyond(start.load, start.sense, target))
             else:
                 raise Stalled("no step along the path converged")
+            if self.point is start:
+                continue
             self.equations.restore(self.point.state)
             self.stepper.guard()
             yield self.point
         raise Stalled(f"the path did not reach the next load in {_MOST_STEPS} steps")
 
     def _cross(self, start: Point, end: Point, target: float) -> Iterator[Crossing]:
-        crossing, before, after = locate(self.stepper, start, end)
+        found = locate(self.stepper, start, end, insist=self._retries >= 4)
+        self._retries = 0 if found else self._retries + 1
+        if found is None:
+            self.stepper.stride = self.equations.reach(end.z - start.z) / 2.5
+            return
+        crossing, before, after = found
         if (before.load - target) * (start.load - target) < 0 and (landed := self.stepper.land(start, before, target)):
             self.point = landed  # the step went over the target and back
             return

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from shellmodel.arrays import Floats
-from shellmodel.solve.modes import nearest_modes
+from shellmodel.solve.modes import nearest_modes, unstable_modes
 from shellmodel.solve.stepping import Point, Stepper
 
 PRECISION = 2e-3
@@ -38,8 +38,11 @@ class _End(NamedTuple):
     stiffness: float
 
 
-def locate(stepper: Stepper, start: Point, end: Point) -> tuple[Crossing, Point, Point]:
-    """The first crossing between two points, with a point just before it and one past it, where the equations stand."""
+def locate(stepper: Stepper, start: Point, end: Point, *, insist: bool) -> tuple[Crossing, Point, Point] | None:
+    """The first crossing between two points, with a point just before it and one past it, where the equations stand.
+
+    None means that it cannot be pinned down from so long a step. To `insist` is to take the best bracket found.
+    """
     equations, chord = stepper.equations, end.z - start.z
     index = start.unstable_modes - (end.unstable_modes < start.unstable_modes)
 
@@ -47,8 +50,8 @@ def locate(stepper: Stepper, start: Point, end: Point) -> tuple[Crossing, Point,
         stand_at(stepper, point)
         unstable = index < point.unstable_modes
         rank = point.unstable_modes - index if unstable else index - point.unstable_modes + 1
-        stiffness = nearest_modes(equations, rank, unstable=unstable).stiffness[-1] if rank <= 4 else np.nan
-        return _End(fraction, point, stiffness)
+        modes = nearest_modes(equations, rank, unstable=unstable) if rank <= 4 else []
+        return _End(fraction, point, modes[-1].stiffness if len(modes) == rank else np.nan)
 
     def load_rate(point: Point) -> float:
         return equations.dot(chord, chord) / equations.dot(point.tangent, chord)
@@ -71,8 +74,10 @@ def locate(stepper: Stepper, start: Point, end: Point) -> tuple[Crossing, Point,
         near = min(low, high, key=lambda e: abs(e.fraction - low.fraction - weight * width))
         guess = low.point.z + weight * (high.point.z - low.point.z)
         middle = stepper.solve(near.point, guess - near.point.z, normal=chord)
-        if middle is None:  # an imperfect bifurcation has no equilibrium in between
-            break
+        if middle is None:  # as at an imperfect bifurcation, which has no equilibrium in between
+            if insist or spread <= 2.5 * tolerable:
+                break
+            return None
         new = measure(low.fraction + weight * width, middle)
         low, high = (new, high) if middle.unstable_modes == start.unstable_modes else (low, new)
         slow = not slow and high.fraction - low.fraction > 0.6 * width
@@ -87,7 +92,9 @@ def locate(stepper: Stepper, start: Point, end: Point) -> tuple[Crossing, Point,
         after = _past_neighbours(stepper, after, load)
     stand_at(stepper, after)
     gained = after.unstable_modes - start.unstable_modes
-    shapes = nearest_modes(equations, min(abs(gained), _MOST_SHAPES), unstable=gained > 0).shapes
+    count = min(abs(gained), _MOST_SHAPES)
+    modes = unstable_modes(equations, count) if gained > 0 else nearest_modes(equations, count, unstable=False)
+    shapes = np.array([mode.shape for mode in modes])
     return Crossing(load, "limit_point" if turns else "bifurcation", abs(gained), before.z, shapes), before, after
 
 

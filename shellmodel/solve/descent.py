@@ -6,9 +6,10 @@ import numpy as np
 
 from shellmodel.arrays import Floats
 from shellmodel.solve.equations import Equations
-from shellmodel.solve.modes import generic, nearest_modes
+from shellmodel.solve.modes import unstable_modes
+from shellmodel.solve.shift import generic, make_definite
 from shellmodel.solve.neutral import pin_neutral_modes
-from shellmodel.solve.newton import TOLERANCE, correct, make_definite
+from shellmodel.solve.newton import TOLERANCE, correct
 from shellmodel.solve.softening import stiffen
 
 type Guard = Callable[[], float]
@@ -21,7 +22,7 @@ def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
         if kick and not _kick(equations, guard()):
             return False
         equations.neutral = equations.neutral[:0]
-        equations.softness = equations.softness_for(guard() if attempt == 0 and not kick else 0.0)
+        equations.softness = equations.softness_for(None) if attempt == 0 and not kick else 1.0
         moved = _descend(equations, guard)
         while moved is not None and equations.softness < 1:
             stiffen(equations)
@@ -39,6 +40,8 @@ def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
         if converged and not equations.unstable_modes:
             return True
         if not converged:
+            if attempt and not moved:
+                return False
             equations.restore(downhill)
         kick = converged
     return False
@@ -112,9 +115,12 @@ def _merit(attempt: tuple[float, Floats]) -> float:
 
 def _kick(equations: Equations, longest: float) -> bool:
     """Moves along an unstable mode, whichever way leads lower. Among equal modes, it picks the same on any ranks."""
-    stiffness, shapes = nearest_modes(equations, min(equations.unstable_modes, 4), unstable=True)
-    equal = shapes[stiffness <= 0.95 * stiffness.min()]
-    mode = np.array([equations.dot(shape, generic(equations)) for shape in equal]) @ equal
+    modes = unstable_modes(equations, min(equations.unstable_modes, 4))
+    if not modes:
+        return False
+    lowest = min(mode.stiffness for mode in modes)
+    equal = [shape for stiffness, shape in modes if stiffness <= lowest + 0.05 * abs(lowest)]
+    mode = np.array([equations.dot(shape, generic(equations)) for shape in equal]) @ np.array(equal)
     start, ends = equations.z, []
     for direction in (mode, -mode):
         equations.z = start

@@ -60,7 +60,7 @@ class Equations:
         self.constraints, self.fingerprint = constraints, fingerprint
         self.loads: Sequence[Load] = ()
         self.softness = 1.0
-        self.softness_for: Callable[[float], float] = lambda travel: 1.0
+        self.softness_for: Callable[[Floats | None], float] = lambda move: 1.0
         self.neutral = np.zeros((0, layout.owned))
         self.watch: Callable[[float, float], None] = lambda load, error: None
         self.owned, self.multipliers = slice(layout.owned), slice(layout.size, -1)
@@ -69,7 +69,7 @@ class Equations:
         self.matrix = SymmetricMatrix(layout, elastic.stencils)
         self.factor = Factor(self.matrix, self.stopwatch, options)
         self._exact_at: Floats | None = None
-        self.inertia = np.where(mass > 0, mass, _ANGLE_LENGTH**2 * layout.sum(mass.sum()) / layout.global_size)
+        self.inertia = np.where(mass > 0, mass, (layout.sum(mass.sum()) / layout.global_size) ** 2)
         self._lengths = np.where(mass > 0, 1.0, _ANGLE_LENGTH)
 
     @property

@@ -1,4 +1,4 @@
-"""The eigenmodes of the constrained Hessian that are nearest to neutral, by SLEPc."""
+"""The eigenmodes of the constrained Hessian that decide stability, by SLEPc."""
 
 from typing import NamedTuple
 
@@ -7,15 +7,15 @@ from petsc4py import PETSc
 from slepc4py import SLEPc
 
 from shellmodel.arrays import Floats
-from shellmodel.errors import SolverStopped
 from shellmodel.solve.equations import Equations
+from shellmodel.solve.shift import generic, make_definite
 
 
-class Modes(NamedTuple):
-    """Stiffnesses for each unit of mass, nearest to zero first, and shapes (mode, z) of unit norm."""
+class Mode(NamedTuple):
+    """The stiffness for each unit of mass, and a step of unit norm."""
 
-    stiffness: Floats
-    shapes: Floats
+    stiffness: float
+    shape: Floats
 
 
 class _Compliance:
@@ -31,42 +31,47 @@ class _Compliance:
         y.array[:] = self.root * self.response(x.array_r)[self.equations.owned]
 
 
-def generic(equations: Equations, seed: int = 0) -> Floats:
-    """A rough field with no symmetry, on the owned unknowns, that does not depend on the ranks."""
-    return np.sin((1 + seed) * equations.fingerprint)
+def nearest_modes(equations: Equations, count: int, *, unstable: bool, tolerance: float = 1e-3) -> list[Mode]:
+    """Up to `count` stable or unstable modes, nearest to neutral first, for the factors as they stand.
 
-
-def nearest_modes(equations: Equations, count: int, *, unstable: bool, tolerance: float = 1e-4) -> Modes:
-    """The `count` stable or unstable modes nearest to neutral, for the factors as they stand.
-
+    Unstable modes that are far from neutral hide among the stiff stable ones, and are left out.
     A Krylov space sees one mode of an exact pair, so each mode is sought in the complement of those before it.
     """
     layout, compliance = equations.layout, _Compliance(equations)
     sizes = ((layout.owned, layout.global_size),) * 2
     operator = PETSc.Mat().createPython(sizes, compliance, comm=layout.comm).setUp()
-    which = SLEPc.EPS.Which.SMALLEST_REAL if unstable else SLEPc.EPS.Which.LARGEST_REAL
     found: list[PETSc.Vec] = []
-    stiffness, shapes = [], []
-    for number in range(count):
+    modes = []
+    for number in range(min(count, layout.global_size - 2)):
         vector = operator.createVecRight()
         vector.array[:] = compliance.root * generic(equations, number)
         solver = SLEPc.EPS().create(layout.comm)
         solver.setOperators(operator)
         solver.setProblemType(SLEPc.EPS.ProblemType.HEP)
-        solver.setWhichEigenpairs(which)
-        solver.setDimensions(1, min(10, layout.global_size - number))
-        solver.setTolerances(tolerance, 300)
+        solver.setWhichEigenpairs(SLEPc.EPS.Which.SMALLEST_REAL if unstable else SLEPc.EPS.Which.LARGEST_REAL)
+        solver.setDimensions(1, min(8, layout.global_size - number))
+        solver.setTolerances(tolerance, 12 if unstable else 100)
         solver.setInitialSpace(vector)
         if found:
             solver.setDeflationSpace(found)
         solver.solve()
-        if not solver.getConverged():
-            raise SolverStopped("SLEPc did not converge on the modes that decide stability")
-        stiffness.append(1 / solver.getEigenpair(0, vector).real)
+        value = solver.getEigenpair(0, vector).real if solver.getConverged() else 0.0
         solver.destroy()
-        shape = compliance.response(vector.array_r)
-        shapes.append(shape / equations.norm(shape))
         found.append(vector)
+        if not value or (value < 0) != unstable:
+            break
+        shape = compliance.response(vector.array_r)
+        modes.append(Mode(1 / value - equations.shift, shape / equations.norm(shape)))
     for thing in (operator, *found):
         thing.destroy()
-    return Modes(np.array(stiffness), np.array(shapes))
+    return modes
+
+
+def unstable_modes(equations: Equations, count: int) -> list[Mode]:
+    """`count` of the unstable modes, however far from neutral they are."""
+    modes = nearest_modes(equations, count, unstable=True)
+    if len(modes) < count:
+        if make_definite(equations):
+            modes = nearest_modes(equations, count, unstable=False)
+        equations.reshift(0.0)
+    return modes

@@ -23,14 +23,14 @@ def pin_neutral_modes(equations: Equations) -> None:
     """Finds them afresh, from factors without shift at a state that is in equilibrium or nearly so."""
     equations.neutral = equations.neutral[:0]
     equations.reborder()
-    candidates = list(zip(*nearest_modes(equations, min(equations.unstable_modes, _MOST), unstable=True), strict=True))
-    neutral = [shape for stiffness, shape in candidates if _is_neutral(equations, stiffness, shape)]
+    unstable = nearest_modes(equations, min(equations.unstable_modes, _MOST), unstable=True)
+    neutral = [mode.shape for mode in unstable if _is_neutral(equations, *mode)]
     stable: list[Floats] = []
     while len(neutral) + len(stable) < _MOST:
-        stiffness, shapes = nearest_modes(equations, len(stable) + 1, unstable=False, tolerance=1e-2)
-        if not _is_neutral(equations, stiffness[-1], shapes[-1]):
+        modes = nearest_modes(equations, len(stable) + 1, unstable=False, tolerance=1e-2)
+        if len(modes) == len(stable) or not _is_neutral(equations, *modes[-1]):
             break
-        stable = list(shapes)
+        stable = [mode.shape for mode in modes]
     if neutral or stable:
         equations.neutral = np.array(neutral + stable)[:, equations.owned]
         equations.reborder()

@@ -4,7 +4,7 @@ import numpy as np
 
 from shellmodel.arrays import Floats
 from shellmodel.solve.equations import Equations, Evaluation
-from shellmodel.solve.modes import generic
+from shellmodel.solve.shift import make_definite
 
 TOLERANCE = 1e-6
 """Of the last step, relative to the displacement. That step is taken too, so the error left is far smaller."""
@@ -32,7 +32,7 @@ def correct(
     longest: the furthest that one step may move a point.
     downhill: far from equilibrium, take only steps that lower the energy, as contact needs.
     """
-    guess, shift = equations.z, 0.0
+    guess, shift, best, setbacks = equations.z, 0.0, np.inf, 0
     for _ in range(limit):
         if equations.reach(equations.z - guess) > 2.5 * longest:
             return False
@@ -46,7 +46,8 @@ def correct(
             if equations.shift:
                 shift, step = equations.shift, _step(equations, equations.here, equations.z, normal)
         equations.watch(equations.load, error)
-        if not np.isfinite(error):
+        best, setbacks = min(best, error), setbacks + (error > 0.8 * best and not far)
+        if not np.isfinite(error) or setbacks > (5 if equations.penalties.any() else 2):
             return False
         if error <= tolerance and (before is None or tolerance > TOLERANCE):
             equations.z = equations.z + step
@@ -61,22 +62,6 @@ def correct(
         if length == 1 and not equations.shift:
             before = _reuse_factors(equations, step, following, normal, tolerance)
     return False
-
-
-def make_definite(equations: Equations, first: float = 0.0) -> bool:
-    """Raises the shift of the factorised Hessian until it is definite. `first` is a guess at what that takes."""
-    for _ in range(40):
-        if not equations.unstable_modes:
-            return True
-        if not equations.reshift(5 * equations.shift or first or _first_shift(equations)):
-            break
-    return False
-
-
-def _first_shift(equations: Equations) -> float:
-    """A few times the stiffness of the softest modes, by inverse iteration on a rough field."""
-    soft = equations.solve(equations.holds.project(equations.mass * generic(equations)))
-    return 3 * equations.norm(soft) / equations.norm(equations.solve(equations.mass * soft[equations.owned]))
 
 
 def _step(equations: Equations, at: Evaluation, z: Floats, normal: Floats | None) -> Floats:

@@ -12,8 +12,7 @@ from shellmodel.solve.equations import Equations
 _EXPONENT = 0.43
 """Depth goes as stiffness^-0.4 for contact along a line, and as stiffness^-0.5 over an area."""
 
-import os
-_STIFFENING = float(os.environ.get("STIFFEN", 20))
+_STIFFENING = 20.0
 
 
 def sinking(equations: Equations) -> Floats:

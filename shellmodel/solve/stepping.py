@@ -12,6 +12,10 @@ from shellmodel.solve.newton import correct
 from shellmodel.solve.softening import reseat, set_softness, sinking, stiffen
 
 
+_LOOSE = 3e-3
+"""The tolerance against a softened wall."""
+
+
 class Point(NamedTuple):
     """An equilibrium. The path goes on along `sense` times `tangent`, which is dz/dload."""
 
@@ -35,7 +39,7 @@ class Stepper:
 
     def __init__(self, equations: Equations, guard: Guard, load_stride: float = np.inf) -> None:
         self.equations, self.guard, self.load_stride = equations, guard, load_stride
-        self.stride, self.by_arc = np.inf, bool(np.isfinite(load_stride))
+        self.stride, self._softening = np.inf, 1.0
 
     def point(self, sense: float) -> Point:
         """The equilibrium at which the equations stand."""
@@ -56,18 +60,18 @@ class Stepper:
             if not lands:
                 change = min(self.stride / max(equations.reach(start.tangent), 1e-300), self.load_stride)
                 move = start.sense * change * start.tangent
-            end = self.solve(start, move, load=target if lands else None if self.by_arc else start.load + move[-1])
+            may_turn = self._softening > (1.5 if not failures else 1.15) or failures > 2 or start.unstable_modes > 0
+            by_arc = may_turn or np.isfinite(self.load_stride)
+            end = self.solve(start, move, load=target if lands else None if by_arc else start.load + move[-1])
             strain = np.inf if end is None else self._strain(start, move, end)
             if end is not None and strain <= 1 and (end.load - target) * (start.load - target) < 0:
                 end = self.land(start, end, target)
             if end is not None and strain <= 1:
                 grown = equations.reach(move) * np.clip(0.5 / max(strain, 1e-9), 0.6, 3.0)
                 self.stride = max(grown, self.stride) if lands or strain < 0.25 else grown
-                softens = equations.norm(end.tangent) > 2 * equations.norm(start.tangent)
-                self.by_arc = softens or end.unstable_modes > 0 or np.isfinite(self.load_stride)
+                self._softening = equations.norm(end.tangent) / max(equations.norm(start.tangent), 1e-300)
                 return end
             failures += 1
-            self.by_arc = self.by_arc or failures > 1
             self.stride = min(self.stride, equations.reach(move)) / 2.5
         return None
 
@@ -86,16 +90,17 @@ class Stepper:
         longest = max(equations.reach(move), 0.1 * self.guard())
         forward = move if normal is None else normal
         across = forward if load is None else None
+        softness = equations.softness_for(move)
         equations.z = start.z + move
         if load is not None:
             equations.z = equations.at_load(load)
-        set_softness(equations, equations.softness_for(equations.reach(move)), start.sinking)
-        if equations.softness < 1:
+        set_softness(equations, softness, start.sinking)
+        if equations.penalties.any() and equations.reach(move) > 0.02 * self.guard():
             reseat(equations, start.sinking * equations.softness**-0.43)
         before: Floats | None = start.z
-        converged, downhill = True, equations.softness < 1 and across is None and not start.unstable_modes
+        converged, downhill = True, equations.penalties.any() and across is None and not start.unstable_modes
         while converged and equations.softness < 1:
-            converged = correct(equations, before, normal=across, longest=longest, downhill=downhill, tolerance=float(__import__("os").environ.get("LOOSE",3e-3)))
+            converged = correct(equations, before, normal=across, longest=longest, downhill=downhill, tolerance=_LOOSE)
             before = None
             if converged:
                 stiffen(equations)

@@ -1,0 +1,27 @@
+"""Makes a Hessian definite by adding a multiple of the mass, so that Newton's step leads downhill."""
+
+import numpy as np
+
+from shellmodel.arrays import Floats
+from shellmodel.solve.equations import Equations
+
+
+def generic(equations: Equations, seed: int = 0) -> Floats:
+    """A rough field with no symmetry, on the owned unknowns, that does not depend on the ranks."""
+    return np.sin((1 + seed) * equations.fingerprint)
+
+
+def make_definite(equations: Equations, first: float = 0.0) -> bool:
+    """Raises the shift of the factorised Hessian until it is definite. `first` is a guess at what that takes."""
+    for _ in range(20):
+        if not equations.unstable_modes:
+            return True
+        if not equations.reshift(5 * equations.shift or first or _first_shift(equations)):
+            break
+    return False
+
+
+def _first_shift(equations: Equations) -> float:
+    """A few times the stiffness of the softest modes, by inverse iteration on a rough field."""
+    soft = equations.solve(equations.holds.project(equations.mass * generic(equations)))
+    return 3 * equations.norm(soft) / equations.norm(equations.solve(equations.mass * soft[equations.owned]))
