@@ -7,6 +7,8 @@ import typer
 from shellmodel import __version__
 from shellmodel.cli.compare import compare
 from shellmodel.cli.ending import ending
+from shellmodel.cli.fit import fit
+from shellmodel.cli.identify import identify
 from shellmodel.cli.init import init
 from shellmodel.cli.mesh import info
 from shellmodel.cli.moduli import moduli
@@ -21,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (init, run, moduli, compare, sweep):
+for command in (init, run, moduli, compare, fit, identify, sweep):
     app.command()(command)
 mesh = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Examine mesh files.")
 mesh.command()(info)

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from rich.console import Console
 from rich.live import Live
@@ -12,6 +12,7 @@ from rich.text import Text
 
 from shellmodel.cli.interruption import Interruption
 from shellmodel.cli.output import counted, say
+from shellmodel.errors import InputError
 from shellmodel.experiments.compare import measures
 from shellmodel.experiments.path import Critical, Observer, Path, Shape, Snapshot
 from shellmodel.parallel import Comm
@@ -31,12 +32,15 @@ class Progress(Observer):
     @contextmanager
     def live(self) -> Iterator["Progress"]:
         console = Console(stderr=True)
-        if not (sys.stderr.isatty() and console.is_interactive):
-            yield self
-            return
-        self._spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "starting")
-        with Live(self._spinner, console=console, transient=True, refresh_per_second=6):
-            yield self
+        with ExitStack() as stack:
+            if sys.stderr.isatty() and console.is_interactive:
+                self._spinner = Spinner("dots" if console.encoding.startswith("utf") else "line", "starting")
+                stack.enter_context(Live(self._spinner, console=console, transient=True, refresh_per_second=6))
+            try:
+                yield self
+            except InputError:
+                self._interruption.check(self._comm)  # Ctrl-C also kills the C compiler, which is then not at fault
+                raise
 
     def stage(self, doing: str) -> None:
         self._status(doing, log=True)

@@ -134,6 +134,7 @@ def compare(
 
     for spacing in (None, *spacings):
         check(problem, spacing)
+    problem.surface.lattice(max(spacings))  # only the shape knows what is too coarse for it
 
     paths: dict[float | None, Path] = {}
     observer, loads, in_order = observer or _RowsOnly(), problem.loads, sorted(set(spacings), reverse=True)

@@ -74,8 +74,8 @@ class Recorder(Observer):
         """Records how the run ended."""
         self._begin()
         path, stored = self._timed(path), self.stored
-        if stored and path.converged:
-            loads = list(self.display.case.problem.loads)
+        loads = list(self.display.case.problem.loads)
+        if stored and path.converged and path.rows[-1]["load"] == loads[-1]:  # else more steps along the arc may follow
             on_root(self.comm, lambda: replace(stored, loads=loads).amend(path))
         self._publish(path)
 

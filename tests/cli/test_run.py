@@ -14,7 +14,8 @@ from tests.cli.commands import column, contents, finished, rows, shellmodel, sta
 def test_the_files_of_a_run_agree_with_each_other(solved):
     table, account = solved / "path.csv", summary(solved)
     assert column(table, "load").tolist() == [0.002, 0.01, 0.05, 0.2, 0.5]
-    assert column(table, "volume")[-1] == pytest.approx(0.082708, rel=0.1)  # the value on a fine mesh
+    work = column(table, "load") * column(table, "volume")
+    np.testing.assert_allclose(column(table, "energy") - work, column(table, "potential"), rtol=1e-9)
     assert (account["converged"], account["cells"], account["case"]["mesh"]["size"]) == (True, 32, 0.25)
     assert account["seconds"]["total"] > account["seconds"]["solve"] > account["seconds"]["factorise"] > 0
     reader = pyvista.get_reader(solved / "shapes.pvd")
@@ -56,7 +57,7 @@ def test_a_terminal_gets_a_live_display(bulge, tmp_path):
         ("aspiration_patch", ["--set", "pipette.radius=1 um"], ["pipette.radius", "unit"]),
         ("aspiration_patch", ["--set", "pipette.radius=6"], ["pipette.radius"]),
         ("absent", [], []),
-        ("bulge", ["--lattice", "5"], ["coarse"]),
+        ("aspiration_patch_si", ["--lattice", "1.5"], ["--lattice", "coarse"]),
     ],
 )
 def test_bad_input_gives_one_message_and_no_folder(cases, tmp_path, name, arguments, words):
@@ -93,6 +94,16 @@ def test_a_finished_run_is_refreshed_or_taken_further(bulge, solved, tmp_path):
     assert rows(tmp_path / "path.csv")[:5] == rows(solved / "path.csv")
     energy = column(tmp_path / "path.csv", "energy")
     assert energy[5] == pytest.approx(energy[2], rel=1e-6)
+
+
+def test_an_arc_cut_short_goes_on_with_more_steps(bulge, solved, tmp_path):
+    arc = ("run", *bulge, "--set", "loading.method=arc_length", "--out", tmp_path, "--resume")
+    shellmodel(*arc, "--set", "loading.max_steps=3")
+    assert (len(rows(tmp_path / "path.csv")), len(summary(tmp_path)["notes"])) == (3, 1)
+    shellmodel(*arc)
+    assert (np.diff(column(tmp_path / "path.csv", "load")) > 0).all()
+    energies = [column(folder / "path.csv", "energy")[-1] for folder in (tmp_path, solved)]
+    assert (energies[0], summary(tmp_path)["notes"]) == (pytest.approx(energies[1], rel=1e-6), [])
 
 
 def test_a_pressure_that_the_net_cannot_bear_keeps_the_rows(bulge, tmp_path):

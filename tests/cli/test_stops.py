@@ -46,7 +46,7 @@ def assert_unbroken(folder, solved):
 
 def test_signals_lose_and_repeat_no_row(long_run, solved, tmp_path):
     kept = []
-    for ranks, number, status in ((2, signal.SIGTERM, 3), (1, signal.SIGKILL, -9), (1, signal.SIGINT, 3)):
+    for ranks, number, status in ((2, signal.SIGTERM, 3), (1, signal.SIGKILL, -9), (3, signal.SIGINT, 3)):
         with started(*long_run, ranks=ranks) as process:
             wait_for_rows(process, tmp_path, len(kept) + 2)
             process.send_signal(number)
@@ -55,7 +55,7 @@ def test_signals_lose_and_repeat_no_row(long_run, solved, tmp_path):
         assert summary(tmp_path)["converged"] is False
         assert rows(tmp_path / "path.csv")[: len(kept)] == kept
         kept = rows(tmp_path / "path.csv")
-    shellmodel(*long_run, ranks=3)
+    shellmodel(*long_run)
     assert rows(tmp_path / "path.csv")[: len(kept)] == kept
     assert_unbroken(tmp_path, solved)
 

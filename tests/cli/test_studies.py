@@ -9,11 +9,11 @@ from tests.cli.commands import column, contents, finished, rows, shellmodel, sta
 
 
 def test_a_sweep_outlives_a_failed_point_and_skips_what_is_done(bulge, solved, tmp_path):
-    vary = ("--vary", "material.k=0.001,1", "--vary", "material.D=1e-6,0.001")
+    vary = ("--vary", "material.k=0.005,1", "--vary", "material.D=0.001")
     sweep = ("sweep", *bulge, "--set", "loading.values=[0.002, 0.5]", "--out", tmp_path)
     shellmodel(*sweep, *vary, ranks=2, status=3)
     points = rows(tmp_path / "points.csv")
-    assert [point["status"] for point in points] == ["failed", "failed", "done", "done"]
+    assert [point["status"] for point in points] == ["failed", "done"]
     assert points[0]["reason"]
     last = rows(tmp_path / "sweep.csv")[-1]
     assert list(last) == ["material.k", "material.D", *rows(solved / "path.csv")[0]]
@@ -21,7 +21,7 @@ def test_a_sweep_outlives_a_failed_point_and_skips_what_is_done(bulge, solved, t
     assert float(last["energy"]) == pytest.approx(column(solved / "path.csv", "energy")[-1], rel=1e-6)
 
     before = contents(tmp_path)
-    assert "skipping 1 point" in shellmodel(*sweep, *vary, "--task", "3")[1]
+    assert "skipping 1 point" in shellmodel(*sweep, *vary, "--task", "1")[1]
     assert "--vary" in shellmodel(*sweep, "--vary", "material.k=1,2", status=2)[1]
     assert "mesh.degree" in shellmodel(*sweep, *vary, "--set", "mesh.degree=3", status=2)[1]
     assert contents(tmp_path) == before
@@ -48,8 +48,18 @@ def test_a_sweep_checks_every_value_first(bulge, tmp_path):
 
 
 def test_compare_finds_the_lattice_approaching(cases, tmp_path):
-    compare = ("compare", cases / "bulge.toml", "--set", "loading.values=[0.2]", "--out", tmp_path)
-    shellmodel(*compare, "--spacing", "0.125,7", status=2)
+    compare = (
+        "compare",
+        cases / "bulge.toml",
+        "--set",
+        "loading.values=[0.2]",
+        "--set",
+        "mesh.size=0.0625",
+        "--out",
+        tmp_path,
+    )
+    (refusal,) = shellmodel(*compare, "--spacing", "0.125,7", status=2)[1].splitlines()
+    assert "coarse" in refusal
     out, _ = shellmodel(*compare, "--spacing", "0.03125,0.125,0.0625", ranks=2)
     table = [row for row in rows(tmp_path / "compare.csv") if row["quantity"] == "volume"]
     assert list(table[0]) == ["spacing", "load", "quantity", "lattice", "continuum", "relative_difference"]

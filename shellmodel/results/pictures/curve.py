@@ -48,8 +48,12 @@ def draw_curve(axes: Axes, display: Display, path: Path) -> None:
     captions = load_caption, caption(name, display.unit(columns[0]))
     axes.set(title="Load curve", xlabel=captions[upwards], ylabel=captions[not upwards])
     axes.grid(alpha=0.25)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(ncols=1 + len(columns) // 6)
+    if upwards and axes.dataLim.x1 <= 0:
+        axes.invert_xaxis()
+    if len(labels := axes.get_legend_handles_labels()[1]) > 2:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.24), ncols=2 if path.critical else min(len(labels), 4))
+    elif labels:
+        axes.legend()
 
 
 def draw_state(axes: Axes, display: Display, path: Path) -> None:

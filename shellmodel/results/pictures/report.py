@@ -48,7 +48,7 @@ def write_report(layout: Layout, display: Display, path: Path, lattice: float | 
         panels = figure.add_subfigure(rows[0]).subplot_mosaic("SP;SC", width_ratios=[1.3, 1], height_ratios=[1, 1.15])
         if shape := _stored(layout.shape(len(path.rows) - 1)):
             facets = cut(shape, _FACETS)
-            _draw_shape(panels["S"], display, path, facets, Camera(32, reach=reach), pipette)
+            _draw_shape(panels["S"], display, path, facets, Camera(32 if closed else 27, reach=reach), pipette)
             draw_profile(panels["P"], facets, pipette, reach, display.length_unit)
         (draw_curve if len(path) > 1 else draw_state)(panels["C"], display, path)
         if modes:
@@ -121,7 +121,7 @@ def _modes(layout: Layout, display: Display, path: Path) -> list[tuple[str, Face
             )
             names = [name for name in shape.point_fields if name.startswith("mode_")]
             for name in names[: _MOST_MODES - len(modes)]:
-                title = f"Mode {name.removeprefix('mode_')} of {point.modes}\n{where}"
+                title = where + f", mode {name.removeprefix('mode_')}" * (len(names) > 1)
                 modes.append((title, facets, facets.sample(shape.point_fields[name])))
     return modes
 
