@@ -14,4 +14,4 @@ def plus_minus(value: float, error: float) -> str:
 def _rounded(value: float, digits: int) -> str:
     if 10 ** (digits - 1) <= abs(value) < 1e6:
         return f"{value:.0f}"
-    return f"{value:#.{digits}g}"
+    return f"{value:#.{digits}g}".removesuffix(".")

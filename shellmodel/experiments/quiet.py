@@ -1,0 +1,36 @@
+"""Solves that serve another result, and whose own rows and notes are not for the user."""
+
+from time import perf_counter
+from typing import override
+
+from shellmodel.experiments.checks import check
+from shellmodel.experiments.path import Observer, Path, Shape, Snapshot
+from shellmodel.experiments.problem import Problem
+from shellmodel.experiments.simulation import Simulation
+from shellmodel.parallel import Comm
+
+
+class QuietSimulation(Simulation):
+    """`observer` hears only of iterations, at which it can still stop the solve. Notes stay in the path."""
+
+    def __init__(self, problem: Problem, comm: Comm, observer: Observer, options: str = "") -> None:
+        super().__init__(check(problem), None, comm, _Relay(self, observer), options)
+        self._started = perf_counter()  # for callers that take their own steps, in place of `run`
+
+    def reached(self) -> None:
+        """The equations stand at a new row."""
+
+    @override
+    def _note(self, note: str) -> None:
+        self.path.notes.append(note)
+
+
+class _Relay(Observer):
+    def __init__(self, simulation: QuietSimulation, observer: Observer) -> None:
+        self._simulation, self._observer = simulation, observer
+
+    def iterated(self, load: float, iteration: int, error: float) -> None:
+        self._observer.iterated(load, iteration, error)
+
+    def reached(self, path: Path, shape: Shape, snapshot: Snapshot) -> None:
+        self._simulation.reached()
