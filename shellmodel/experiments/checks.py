@@ -8,7 +8,7 @@ import numpy as np
 
 from shellmodel.arrays import Vector
 from shellmodel.errors import InputError, require_positive
-from shellmodel.experiments import placement
+from shellmodel.experiments import fluid, placement
 from shellmodel.experiments.capacity import require_memory
 from shellmodel.experiments.problem import Forces, Pipette, Pressure, Problem, Tweezers, Volume
 from shellmodel.experiments.scales import stiffnesses
@@ -66,7 +66,9 @@ def _check_material(problem: Problem) -> None:
     stretching, bending = stiffnesses(problem.material)
     if not bending > 0:
         raise InputError("the solver needs some bending stiffness: give a small positive value", "material.D")
-    if not stretching > 0 and not isinstance(problem.material, Helfrich):
+    if isinstance(problem.material, Helfrich):
+        fluid.solved_gaussian_modulus(problem, problem.material)
+    elif not stretching > 0:
         raise InputError(
             "has no stiffness in its plane: add a stretching term, or use Helfrich for a fluid", "material"
         )
@@ -119,10 +121,16 @@ def _check_constraints(problem: Problem) -> None:
     area = surface.area if isinstance(problem.area, str) else problem.area
     rest = surface.volume
     volume = rest * max(problem.loads) if by_volume else rest if isinstance(problem.volume, str) else problem.volume
-    if (reduced := 6 * np.sqrt(np.pi) * volume / area**1.5) > 1.001:
+    if (reduced := topology.reduced_volume(area, volume)) > 2 - topology.ROUND:
         raise InputError(
             f"no surface of this area holds that volume, which is {reduced:.4g} times a sphere's: ask for less",
             "loading.values" if by_volume else "constraints.volume",
+        )
+    if reduced > topology.ROUND and problem.loading is not None and not by_volume:
+        raise InputError("a sphere with both area and volume held cannot deform: free one of them", "constraints")
+    if by_volume and any(reduced * load / max(problem.loads) > topology.ROUND and load != 1 for load in problem.loads):
+        raise InputError(
+            "a sphere of fixed area takes the fraction 1, or fractions of 0.999 and less", "loading.values"
         )
 
 
@@ -179,5 +187,11 @@ def _check_lattice(problem: Problem, spacing: float) -> None:
             "set material.orientation = crystal to compare like with like",
             "--lattice",
         )
+    if problem.material.lattice_angle:
+        raise InputError(
+            "give the lattice angle to the surface, on which the lattice is laid, not the material", "--lattice"
+        )
+    if spacing > np.sqrt(problem.surface.area) / 2:
+        raise InputError("is too coarse for the shape: a network needs several bonds across it", "--lattice")
     if isinstance(problem.loading, Pipette) and spacing > problem.loading.radius * (1 + 1e-9):
         raise InputError("is too coarse for the pipette: it must not exceed the bore radius", "--lattice")

@@ -5,14 +5,13 @@ import numpy as np
 from shellmodel.arrays import Floats
 from shellmodel.errors import SolverStopped
 from shellmodel.experiments.membrane import Membrane
+from shellmodel.experiments.roundness import is_held_round, is_locked, start_from_sphere
 from shellmodel.solve.continuation import Stalled
 from shellmodel.solve.descent import settle
 from shellmodel.solve.term import Load
 from shellmodel.surface.mesh import EDGE_CORNERS
 
 _RUNAWAY_STRETCH = 12.0
-_ROUND = 0.999
-"""The reduced volume above which a surface counts as a sphere."""
 
 
 class Experiment:
@@ -34,7 +33,7 @@ class Experiment:
         if (guess := membrane.whole.mesh.guess) is not None and not membrane.problem.material.relaxed:
             nodal = np.zeros_like(membrane.whole.points)
             nodal[membrane.whole.cell_nodes] = guess
-            self.reshape(nodal)
+            membrane.reshape(nodal)
         self.settle_at(self.unloaded)
 
     def engage(self) -> None:
@@ -43,7 +42,12 @@ class Experiment:
 
     def depart(self, first: float) -> None:
         """Goes from the relaxed state to one with a tangent, from which the path to the load `first` can be followed."""
-        self.equations.linearise()
+        equations = self.equations
+        if equations.is_factorised_here:
+            equations.here = equations.evaluate(equations.z)
+            equations.reborder()
+        else:
+            equations.linearise()
 
     def measures(self, u: Floats) -> dict[str, float]:
         return {}
@@ -53,6 +57,10 @@ class Experiment:
 
     def cautions(self, u: Floats) -> list[str]:
         """What makes the numbers of this state doubtful."""
+        if is_locked(self.membrane):
+            return [
+                "a sphere with both area and volume held has no unique tension: it is given as 0, with its pressure"
+            ]
         return []
 
     def guard(self) -> float:
@@ -71,38 +79,16 @@ class Experiment:
         return "a finer mesh.size may help, if the membrane can bear this load at all"
 
     def settle_at(self, load: float) -> None:
-        self.equations.z = self.equations.at_load(load)
-        self._leave_sphere()
-        if not settle(self.equations, self.guard):
-            raise Stalled("no stable equilibrium was found")
-
-    def reshape(self, nodal: Floats) -> None:
         equations = self.equations
-        equations.z = np.concatenate([self.space.vector(nodal), equations.z[self.space.layout.size :]])
-        equations.elastic.reshape(equations.z)
-
-    def is_held_round(self) -> bool:
-        """Whether it is a sphere with both area and volume held, which are then one constraint to first order."""
-        membrane = self.membrane
-        return len(membrane.constraints) == 2 and _reduced(membrane.rest_area, membrane.rest_volume) > _ROUND
-
-    def _leave_sphere(self) -> None:
-        """Starts such a sphere as the prolate spheroid of the area and volume wanted."""
-        equations, whole = self.equations, self.membrane.whole
-        if not self.is_held_round() or equations.reach(equations.z - equations.rest) > 0:
+        equations.z = equations.at_load(load)
+        from_sphere = is_held_round(self.membrane) and equations.reach(equations.z - equations.rest) < 1e-3
+        if from_sphere and start_from_sphere(self.membrane):
             return
-        area, volume = (constraint.target(equations.load) for constraint in equations.constraints)
-        strain = np.sqrt(5 / 3 * (1 - min(_reduced(area, volume), _ROUND)))
-        stretches = np.exp(strain * np.array([-0.5, -0.5, 1.0])) * np.cbrt(volume / self.membrane.rest_volume)
-        centre = np.average(whole.points, axis=0, weights=whole.to_nodes(whole.integrals))
-        self.reshape(centre + stretches * (whole.points - centre))
+        if not settle(equations, self.guard, symmetric=from_sphere):
+            raise Stalled("no stable equilibrium was found")
 
     def _sides(self, u: Floats) -> tuple[Floats, Floats]:
         """The lengths and areas of the flat triangles."""
         corners = self.space.positions(u)
         sides = corners[:, EDGE_CORNERS[:, 1]] - corners[:, EDGE_CORNERS[:, 0]]
         return np.sqrt(np.vecdot(sides, sides)), np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
-
-
-def _reduced(area: float, volume: float) -> float:
-    return 6 * np.sqrt(np.pi) * volume / area**1.5

@@ -3,6 +3,7 @@
 from shellmodel.arrays import Floats
 from shellmodel.experiments.experiment import Experiment
 from shellmodel.experiments.membrane import Membrane
+from shellmodel.experiments.roundness import is_held_round, is_locked
 from shellmodel.loads.volume import FollowedVolume
 from shellmodel.solve.term import Load
 
@@ -25,12 +26,12 @@ class Deflation(Experiment):
 
     unloaded = 1.0
 
-    def relax(self) -> None:
-        if not self.is_held_round():
-            super().relax()
+    def __init__(self, membrane: Membrane) -> None:
+        super().__init__(membrane)
+        self.can_unload = not is_held_round(membrane)
 
     def depart(self, first: float) -> None:
-        if self.is_held_round():
+        if is_locked(self.membrane):
             self.settle_at(max(first, 0.98))
         else:
             super().depart(first)

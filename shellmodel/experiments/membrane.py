@@ -5,7 +5,8 @@ import dataclasses
 import numpy as np
 
 from shellmodel.arrays import Floats, Vector
-from shellmodel.experiments import continuum, placement, resolution
+from shellmodel.experiments import placement, resolution
+from shellmodel.experiments.continuum import Continuum
 from shellmodel.experiments.network import NetworkEnergy, vertex_space
 from shellmodel.experiments.problem import Pipette, Problem, Volume
 from shellmodel.experiments.quantities import AREA, VOLUME, Dimension, load_dimension
@@ -18,7 +19,7 @@ from shellmodel.loads.volume import surface_area, volume
 from shellmodel.material import Network
 from shellmodel.parallel import Comm, on_root
 from shellmodel.solve.equations import Equations
-from shellmodel.solve.term import Constraint, Elastic
+from shellmodel.solve.term import Constraint
 from shellmodel.surface.mesh import Mesh, Sizing
 
 
@@ -47,10 +48,10 @@ class Membrane:
         self.held = hold(whole, [(support.names, support.kind) for support in problem.supports], smooth)
         self.free_motions = free_rigid_motions(whole, self.held)
 
-        self.elastic: Elastic
+        self.elastic: Continuum | NetworkEnergy
         if spacing is None:
             self.space = distribute(whole, comm)
-            self.elastic = continuum.shell(self.space, problem.material, self.held, self.scales)
+            self.elastic = Continuum(self.space, problem, self.held, self.scales)
         else:
             assert isinstance(problem.material, Network)
             self.space = vertex_space(whole)
@@ -63,6 +64,12 @@ class Membrane:
     def inward(self, point: Vector | Floats) -> Floats:
         """A point of the problem, in the solver's frame."""
         return (np.asarray(point, dtype=float) - self.origin) / self.scales.length
+
+    def reshape(self, nodal: Floats) -> None:
+        """Jumps to these positions of all the nodes."""
+        equations = self.equations
+        equations.z = np.concatenate([self.space.vector(nodal), equations.z[self.space.layout.size :]])
+        self.elastic.reshape(equations.z)
 
     def _scaled(self, mesh: Mesh) -> Mesh:
         guess = None if mesh.guess is None else self.inward(mesh.guess)

@@ -27,6 +27,7 @@ def vertex_space(whole: Triangles) -> Space:
 class NetworkEnergy(Elastic):
     def __init__(self, space: Space, material: Network, held: Held, scales: Scales) -> None:
         mesh, self.scales, self._size = space.whole.mesh, scales, space.layout.size
+        self._areas = space.whole.integrals.sum(axis=1) * scales.length**2
         directors, mirrors = held.directors[held.slopes], held.mirrors[held.slopes]
         self.lattice = Lattice(
             scales.length * mesh.points,
@@ -53,3 +54,7 @@ class NetworkEnergy(Elastic):
             for stencil, terms, blocks in self.lattice.hessian_blocks(x):
                 matrix.add(1 + stencil, terms, blocks, weight * length**2 / energy)
         return value / energy
+
+    def cell_fields(self, u: Floats) -> dict[str, Floats]:
+        stretching, bending = self.lattice.cell_energies(self.positions(u)) / self._areas
+        return {"stretching_energy_density": stretching, "bending_energy_density": bending}

@@ -3,12 +3,12 @@
 import numpy as np
 
 from shellmodel.arrays import Floats
+from shellmodel.experiments.continuum import Artificial, Continuum
 from shellmodel.experiments.experiment import Experiment
-from shellmodel.experiments.network import NetworkEnergy
 from shellmodel.experiments.path import Row, Shape
 from shellmodel.experiments.problem import Pipette
 from shellmodel.experiments.quantities import COUNTS, column_dimension, field_dimension
-from shellmodel.fem.shell import Shell
+from shellmodel.experiments.roundness import is_locked
 from shellmodel.surface.intersection import self_intersection
 
 
@@ -27,10 +27,14 @@ class Reporter:
         here = equations.evaluate(z)
         row = {"energy": here.values[0], "area": membrane.area.total(z), "volume": membrane.volume.total(z)}
         row |= {"unstable_modes": unstable_modes, "iterations": iterations} | self.measures(z)
+        multipliers, potential = z[equations.multipliers], equations.potential(here, z)
+        if artificial := self._artificial(z):
+            row["energy"], potential = row["energy"] - artificial.energy, potential - artificial.energy
+            multipliers = multipliers + self._work_on_constraints(artificial.gradient)
         # The potential adds multiplier × volume, so that multiplier is the pressure outside less that inside.
-        for name, multiplier in zip(membrane.constraints, z[equations.multipliers], strict=True):
+        for name, multiplier in zip(membrane.constraints, multipliers, strict=True):
             row[name] = -multiplier if name == "pressure" else multiplier
-        row["potential"] = equations.potential(here, z)
+        row["potential"] = potential
         return {"load": load} | {
             name: int(value) if name in COUNTS else float(value) * membrane.scales(column_dimension(name, loading))
             for name, value in row.items()
@@ -53,9 +57,7 @@ class Reporter:
             u
         )
         points = {name: values * scales(field_dimension(name)) for name, values in points.items()}
-        elastic = self.membrane.elastic
-        cells = self._shell_fields(elastic, u) if isinstance(elastic, Shell) else self._network_fields(elastic, u)
-        return self._shape(u, points, cells)
+        return self._shape(u, points, self.membrane.elastic.cell_fields(u))
 
     def modes(self, u: Floats, shapes: Floats) -> Shape:
         reach = self.membrane.equations.reach
@@ -63,9 +65,26 @@ class Reporter:
 
     def cautions(self, u: Floats) -> list[str]:
         cautions = self.experiment.cautions(u)
+        artificial = self._artificial(u)
+        if artificial and artificial.regularisation > 0.1 * abs(self.membrane.equations.evaluate(u).values[0]):
+            cautions.append(
+                "the elasticity that keeps a fluid's mesh in shape has over 10% of the energy, and may matter"
+            )
         if self._passes_through_itself(u):
             cautions.append("the surface passes through itself, which the model does not prevent")
         return cautions
+
+    def _artificial(self, u: Floats) -> Artificial | None:
+        return self.membrane.elastic.artificial(u) if isinstance(self.membrane.elastic, Continuum) else None
+
+    def _work_on_constraints(self, gradient: Floats) -> Floats:
+        """How fast an energy with this gradient grows with each constraint's target: its share of the multipliers."""
+        equations = self.membrane.equations
+        if not equations.constraints or is_locked(self.membrane):
+            return np.zeros(len(equations.constraints))
+        if not equations.is_factorised_here:
+            equations.linearise()
+        return equations.solve(equations.holds.project(-gradient[equations.owned]))[equations.multipliers]
 
     def _passes_through_itself(self, u: Floats) -> bool:
         """Judged on the corners alone, which rank 0 gathers."""
@@ -96,34 +115,3 @@ class Reporter:
         variance = float(space.layout.sum(np.sum(weights * (radii - mean) ** 2))) / area
         largest = space.peak(u, lambda x: np.linalg.norm(x - centroid, axis=-1))
         return {"largest_radius": largest, "asphericity": max(variance, 0.0) / mean**2}
-
-    def _shell_fields(self, shell: Shell, u: Floats) -> dict[str, Floats]:
-        """At each cell's mean state, except that energy densities are means."""
-        material, length = self.membrane.problem.material, self.membrane.scales.length
-        strains, rest = shell.strains(u), shell.rest_curvature / length
-        weights = shell.areas / shell.areas.sum(axis=1, keepdims=True)
-        metric, curvature = strains[..., :3], strains[..., 3:] / length
-        moduli = material.moduli(metric, curvature, rest if material.relaxed else None, strict=False)
-
-        def mean(values: Floats) -> Floats:
-            return np.einsum("cq,cq...->c...", weights, values)
-
-        I, II = (form[..., [[0, 2], [2, 1]]] for form in (metric, curvature))
-        root = np.linalg.inv(np.linalg.cholesky(I))
-        return {
-            "principal_stretches": mean(np.sqrt(np.linalg.eigvalsh(I))[..., ::-1]),
-            "principal_curvatures": mean(-np.linalg.eigvalsh(root @ II @ root.swapaxes(-1, -2))),
-            "stress": mean(moduli.N),
-            "moment": mean(moduli.M),
-            "stretching_energy_density": mean(moduli.stretching_energy),
-            "bending_energy_density": mean(moduli.energy - moduli.stretching_energy),
-            "kappa_A": mean(moduli.kappa_A),
-            "G12": mean(moduli.G12),
-            "kappa_H": mean(moduli.kappa_H),
-            "definite": np.all(moduli.definite, axis=1).astype(float),
-        }
-
-    def _network_fields(self, network: NetworkEnergy, u: Floats) -> dict[str, Floats]:
-        areas = self.space.whole.integrals.sum(axis=1) * self.membrane.scales.length**2
-        stretching, bending = network.lattice.cell_energies(network.positions(u))
-        return {"stretching_energy_density": stretching / areas, "bending_energy_density": bending / areas}

@@ -59,7 +59,9 @@ def _around_pipette(problem: Problem, pipette: Pipette, pole: Vector, size: floa
         return size + growth * (np.maximum(0.3 * (inner - distance), 0) + np.maximum(distance - outer, 0))
 
     is_flat = np.ptp(problem.surface.outline.points[:, 2]) < 1e-9 * problem.surface.diameter
-    largest = max(size, (6 if is_flat else 1.3) * _even_size(problem) * size / default_size(problem))
+    largest = max(size, (6 if is_flat else 1.6) * _even_size(problem) * size / default_size(problem))
     # A mesh must share the symmetry of a crystal, but not that of any pattern of folds in an isotropic sheet.
     crystal = isinstance(problem.material, Network) and problem.material.orientation != "isotropic"
-    return Sizing(largest, (Focus(pole, at_distance, aspect=2.5 if anchored else 1.6),), 12 if crystal else 13)
+    return Sizing(
+        largest, (Focus(pole, at_distance, aspect=2.5 if anchored else 1.6, wavy=True),), 12 if crystal else 13
+    )

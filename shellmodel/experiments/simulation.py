@@ -51,6 +51,11 @@ class Simulation:
     def run(self, restart: Restart | None = None) -> Path:
         self.path = path = Path() if restart is None else restart.path
         vars(path).update(self._mesh, converged=False, reason=None)
+        if restart is None and self.membrane.whole.degree == 1 and not self.problem.surface.crystalline:
+            self._note(
+                "no regular lattice covers this shape: this one is distorted and has defects, so as it gets finer "
+                "it tends to a limit near the continuum's, not to that itself"
+            )
         self._earlier_seconds = dict(path.seconds)
         self.observer.stage("solving")
         self._started = perf_counter()

@@ -119,6 +119,26 @@ static void geometric_stiffness(const Tables *tables, Kernel *normal, const Rest
     FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += mixed[i][j] + mixed[j][i];
 }
 
+/* modulus/2 times the integral of |I - mean I|^2 over the root of the cell's area. It keeps the nodes of a fluid's cell
+ * evenly spaced, and vanishes with the cell's size. Adds to `stress`, and to `hessian` unless that is NULL. */
+static double unevenness(double modulus, const Rest *rest, const Cell *c, double stress[POINTS][6],
+                         double hessian[SIZE][SIZE]) {
+    double area = 0, energy = 0;
+    FOR(q, POINTS) area += rest[q].area;
+    FOR(s, 3) FOR(q, POINTS) {
+        double weight = modulus * (s < 2 ? 1 : 2) * rest[q].area / sqrt(area), excess = 0, rate[SIZE] = {0};
+        FOR(p, POINTS) {
+            double share = (p == q) - rest[p].area / area;
+            excess += share * c->strain[p][s];
+            FOR(j, SIZE) rate[j] += share * c->rate[p][s][j];
+        }
+        energy += weight / 2 * excess * excess;
+        stress[q][s] += weight * excess;
+        if (hessian) FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += weight * rate[i] * rate[j];
+    }
+    return energy;
+}
+
 /* (I, II) at every point. With a `step`, their values after it, to first order. */
 void strains(const Tables *tables, Kernel *turn, long cells, const int dofs[][SIZE], const Rest rest[][POINTS],
              const Edge edges[][TURNS], const double *u, const double *step, double strain[][POINTS][6]) {
@@ -140,21 +160,23 @@ void strains(const Tables *tables, Kernel *turn, long cells, const int dofs[][SI
  * strains unless that is NULL. */
 void assemble(const Tables *tables, Kernel *turn, long cells, const int dofs[][SIZE], const Rest rest[][POINTS],
               const Edge edges[][TURNS], const double *u, Kernel *normal, Kernel *density, double *z,
-              const double predicted[][POINTS][6], double *energy, double *gradient, double hessians[][SIZE][SIZE]) {
+              double evenness, const double predicted[][POINTS][6], double *energy, double *gradient,
+              double hessians[][SIZE][SIZE]) {
     long order = hessians ? 2 : 1;
     FOR(cell, cells) {
         Cell c;
-        double force[SIZE] = {0}, sign[SIZE], stress[POINTS][6], hessian[SIZE][SIZE];
+        double force[SIZE] = {0}, sign[SIZE], stress[POINTS][6] = {0}, hessian[SIZE][SIZE];
         gather(u, dofs[cell], edges[cell], c.x);
         forms(tables, turn, order, rest[cell], edges[cell], &c);
         if (hessians) memset(hessian, 0, sizeof hessian);
+        if (evenness) *energy += unevenness(evenness, rest[cell], &c, stress, hessians ? hessian : NULL);
         FOR(q, POINTS) {
             double jet[1 + 6 + 36], area = rest[cell][q].area;
             FOR(s, 6) z[s] = c.strain[q][s];
             FOR(s, 3) z[6 + s] = rest[cell][q].rest_curvature[s];
             density(order, z, jet);
             *energy += z[0] > 0 && z[0] * z[1] > z[2] * z[2] ? area * jet[0] : NAN;
-            FOR(s, 6) stress[q][s] = area * jet[1 + s];
+            FOR(s, 6) stress[q][s] += area * jet[1 + s];
             FOR(s, 6) FOR(j, SIZE) force[j] += stress[q][s] * c.rate[q][s][j];
             if (!hessians) continue;
 

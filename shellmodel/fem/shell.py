@@ -43,7 +43,8 @@ def edge_turn(v: Expr, director: Expr) -> Expr:
 class Shell(Elastic):
     """∫ density(I, II, II0, constants) over the rest surface. II0 is the rest curvature if `relaxed`, else zero.
 
-    `bending_modulus` only sets the scale against which a mode counts as neutral.
+    `bending_modulus` only sets the scale against which a mode counts as neutral. `evenness`, which is zero
+    unless it is set, is the modulus of `unevenness` in shell.c.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class Shell(Elastic):
     ) -> None:
         self.space, self.tables, self.bending_modulus = space, tables(space.whole.degree), bending_modulus
         self.constants = np.array(constants, dtype=float)
+        self.evenness = 0.0
         self.stencils = [space.dofs]
         root_first(space.comm, lambda: self._compile(density))
 
@@ -96,7 +98,7 @@ class Shell(Elastic):
         for start in range(0, len(self.space.dofs), BATCH):
             batch = slice(start, start + BATCH)
             predicted = None if self._predicted is None else self._predicted[batch]
-            kernels = (self._normal, self._density, arguments)
+            kernels = (self._normal, self._density, arguments, self.evenness)
             call(
                 self._loops.assemble, *self._cells(self._rest, batch), u, *kernels, predicted, energy, gradient, blocks
             )

@@ -38,7 +38,12 @@ class Follower:
                 self.point = self.point._replace(sense=np.sign(target - self.point.load))
             start = self.point
             end = self.stepper.step(start, target)
-            if end is not None and self.stable and end.unstable_modes and len(end.state.neutral) < len(start.state.neutral):
+            if (
+                end is not None
+                and self.stable
+                and end.unstable_modes
+                and len(end.state.neutral) < len(start.state.neutral)
+            ):
                 self._settle(end.sense, kick=True)  # the mesh has taken hold of a neutral mode, which is no bifurcation
             elif end is not None and end.unstable_modes != start.unstable_modes:
                 yield from self._cross(start, end, target)
@@ -103,7 +108,8 @@ class Follower:
     def _settle(self, sense: float, *, kick: bool = False) -> None:
         if not settle(self.equations, self.stepper.guard, kick=kick):
             raise Stalled("no stable equilibrium was found")
-        self.point, self.stepper.stride = self.stepper.point(sense), np.inf
+        self.point = self.stepper.point(sense)
+        self.stepper.restart()
 
     @staticmethod
     def _beyond(load: float, sense: float, target: float) -> float:

@@ -7,17 +7,21 @@ import numpy as np
 from shellmodel.arrays import Floats
 from shellmodel.solve.equations import Equations
 from shellmodel.solve.modes import unstable_modes
-from shellmodel.solve.shift import generic, make_definite
 from shellmodel.solve.neutral import pin_neutral_modes
 from shellmodel.solve.newton import TOLERANCE, correct
+from shellmodel.solve.shift import generic, make_definite
 from shellmodel.solve.softening import stiffen
 
 type Guard = Callable[[], float]
 """Looks at the state, raises if it has run away, and else says how far one step may move a point."""
 
 
-def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
-    """Finds a stable state at the present load. With `kick`, it first leaves an unstable one along its mode."""
+def settle(equations: Equations, guard: Guard, *, kick: bool = False, symmetric: bool = False) -> bool:
+    """Finds a stable state at the present load.
+
+    kick: first leave the present, unstable state along its mode.
+    symmetric: the state has broken a symmetry of the problem, and so may have neutral modes.
+    """
     for attempt in range(25):
         if kick and not _kick(equations, guard()):
             return False
@@ -28,15 +32,15 @@ def settle(equations: Equations, guard: Guard, *, kick: bool = False) -> bool:
             stiffen(equations)
             moved = _descend(equations, guard)
         equations.softness = 1.0
-        if moved is None or not equations.linearise():
+        if moved is None or not (equations.is_factorised_here or equations.linearise()):
             return False
-        if moved or kick:
+        if kick or (moved and (symmetric or equations.unstable_modes)):
             pin_neutral_modes(equations)
         downhill = equations.save()
-        converged = correct(equations, longest=guard(), limit=10)
+        converged = correct(equations, longest=guard(), limit=10, factorised=True)
         if converged and len(equations.neutral):
             pin_neutral_modes(equations)
-            converged = correct(equations, longest=guard(), limit=10)
+            converged = correct(equations, longest=guard(), limit=10, factorised=True)
         if converged and not equations.unstable_modes:
             return True
         if not converged:

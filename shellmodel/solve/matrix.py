@@ -34,6 +34,8 @@ class SymmetricMatrix:
         sizes = ((layout.owned, layout.global_size),) * 2
         nnz = tuple(count.astype(PETSc.IntType) for count in room) if layout.owned else 0
         self.petsc = PETSc.Mat().createSBAIJ(sizes, 1, nnz=nnz, comm=layout.comm)
+        # PETSc sets this only on ranks that have rows, and then waits for ever on those that have none.
+        self.petsc.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, True)
 
     @property
     def diagonal(self) -> Floats:

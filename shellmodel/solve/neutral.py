@@ -21,7 +21,7 @@ _MOST = 3
 
 def pin_neutral_modes(equations: Equations) -> None:
     """Finds them afresh, from factors without shift at a state that is in equilibrium or nearly so."""
-    equations.neutral = equations.neutral[:0]
+    equations.here, equations.neutral = equations.evaluate(equations.z), equations.neutral[:0]
     equations.reborder()
     unstable = nearest_modes(equations, min(equations.unstable_modes, _MOST), unstable=True)
     neutral = [mode.shape for mode in unstable if _is_neutral(equations, *mode)]

@@ -10,6 +10,7 @@ TOLERANCE = 1e-6
 """Of the last step, relative to the displacement. That step is taken too, so the error left is far smaller."""
 
 _NEAR = 0.01
+"""The relative step below which Newton's method is trusted as it is, also at a saddle."""
 
 _FAST = 0.4
 """Factors are kept for as long as each step is this much shorter than the last."""
@@ -24,6 +25,7 @@ def correct(
     limit: int = 20,
     tolerance: float = TOLERANCE,
     downhill: bool = False,
+    factorised: bool = False,
 ) -> bool:
     """Moves z to equilibrium, and says whether it got there. If so, the factors are those of the exact Hessian.
 
@@ -31,13 +33,15 @@ def correct(
     normal: if given, the load is free and steps are orthogonal to this.
     longest: the furthest that one step may move a point.
     downhill: far from equilibrium, take only steps that lower the energy, as contact needs.
+    factorised: the equations have been linearised at z already.
     """
     guess, shift, best, setbacks = equations.z, 0.0, np.inf, 0
     for _ in range(limit):
         if equations.reach(equations.z - guess) > 2.5 * longest:
             return False
-        if not equations.linearise(before):
+        if not (factorised or equations.linearise(before)):
             return False
+        factorised = False
         step = _step(equations, equations.here, equations.z, normal)
         error = equations.reach(step) / equations.displacement
         if far := downhill and error > _NEAR:
@@ -47,7 +51,8 @@ def correct(
                 shift, step = equations.shift, _step(equations, equations.here, equations.z, normal)
         equations.watch(equations.load, error)
         best, setbacks = min(best, error), setbacks + (error > 0.8 * best and not far)
-        if not np.isfinite(error) or setbacks > (5 if equations.penalties.any() else 2):
+        lost = equations.unstable_modes > 50 and error > 5 * _NEAR
+        if lost or not np.isfinite(error) or setbacks > (5 if equations.penalties.any() else 2):
             return False
         if error <= tolerance and (before is None or tolerance > TOLERANCE):
             equations.z = equations.z + step

@@ -19,7 +19,9 @@ def sinking(equations: Equations) -> Floats:
     """How z changes with the logarithm of the depth, where the factors were made."""
     if not equations.penalties.any():
         return 0 * equations.z
-    return equations.solve(-(equations.penalties * equations.weights(equations.z)) @ equations.here.gradients / _EXPONENT)
+    return equations.solve(
+        -(equations.penalties * equations.weights(equations.z)) @ equations.here.gradients / _EXPONENT
+    )
 
 
 def set_softness(equations: Equations, softness: float, rate: Floats) -> None:

@@ -11,7 +11,6 @@ from shellmodel.solve.neutral import pin_neutral_modes
 from shellmodel.solve.newton import correct
 from shellmodel.solve.softening import reseat, set_softness, sinking, stiffen
 
-
 _LOOSE = 3e-3
 """The tolerance against a softened wall."""
 
@@ -39,7 +38,11 @@ class Stepper:
 
     def __init__(self, equations: Equations, guard: Guard, load_stride: float = np.inf) -> None:
         self.equations, self.guard, self.load_stride = equations, guard, load_stride
-        self.stride, self._softening = np.inf, 1.0
+        self.restart()
+
+    def restart(self) -> None:
+        """Forgets what earlier steps have taught, as on a new branch."""
+        self.stride, self._ceiling, self._softening = np.inf, np.inf, 1.0
 
     def point(self, sense: float) -> Point:
         """The equilibrium at which the equations stand."""
@@ -69,10 +72,12 @@ class Stepper:
             if end is not None and strain <= 1:
                 grown = equations.reach(move) * np.clip(0.5 / max(strain, 1e-9), 0.6, 3.0)
                 self.stride = max(grown, self.stride) if lands or strain < 0.25 else grown
+                self.stride, self._ceiling = min(self.stride, self._ceiling), 1.3 * self._ceiling
                 self._softening = equations.norm(end.tangent) / max(equations.norm(start.tangent), 1e-300)
                 return end
             failures += 1
             self.stride = min(self.stride, equations.reach(move)) / 2.5
+            self._ceiling = 1.5 * self.stride
         return None
 
     def land(self, start: Point, beyond: Point, target: float) -> Point | None:
@@ -109,7 +114,7 @@ class Stepper:
             return None
         if len(equations.neutral):
             pin_neutral_modes(equations)
-            if not correct(equations, normal=across, longest=longest):
+            if not correct(equations, normal=across, longest=longest, factorised=True):
                 return None
         onward = equations.dot(equations.tangent, forward)
         return self.point(np.sign(onward) or start.sense)

@@ -48,11 +48,14 @@ class Focus:
 
     size: the edge length wanted at each distance from `at`, measured along the surface.
     aspect: a mesh made of rings about `at` may make edges along the rings this many times longer.
+    wavy: its finest rings wave in and out. Circles of edges that slid over a pipette's lip all at once would cog, and
+        could make a stable state look unstable.
     """
 
     at: Vector
     size: Callable[[Floats], Floats]
     aspect: float = 1.0
+    wavy: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,9 @@ from scipy.sparse.csgraph import dijkstra
 from shellmodel.arrays import Floats, Ints
 from shellmodel.surface.mesh import EDGE_CORNERS
 
+ROUND = 0.9995
+"""The reduced volume above which a surface counts as a sphere."""
+
 
 def edge_keys(pairs: Ints) -> Ints:
     """One integer for each pair of vertices (..., 2), whatever its direction. Keys sort as `unique_edges` does."""
@@ -42,6 +45,11 @@ def enclosed_volume(points: Floats, triangles: Ints) -> float:
     corners = points[triangles[:, 0]]
     # Measured from the surface's own centre, so that no digits cancel far from the origin.
     return float(np.sum((corners - corners.mean(axis=0)) * area_vectors(points, triangles)) / 3)
+
+
+def reduced_volume(area: float, volume: float) -> float:
+    """The volume over that of the sphere of equal area."""
+    return 6 * np.sqrt(np.pi) * volume / area**1.5
 
 
 def nearest_point(points: Floats, triangles: Ints, at: ArrayLike) -> tuple[int, Floats]:

@@ -19,6 +19,9 @@ from shellmodel.surface.topology import boundary_edges
 _LARGEST_ASPECT = 4.0
 """Of the edges along a ring to the gap between rings. It keeps angles below about 130°."""
 
+_WAVE = 0.383
+"""In gaps between rings. J₀(2π × 0.383) = 0, so whatever repeats from ring to ring cancels round the axis."""
+
 _SAMPLES = 4097
 
 
@@ -62,7 +65,10 @@ class Revolution(Shape):
         axial = [focus for focus in sizing.foci if math.hypot(*focus.at[:2]) <= on_axis]
         others = tuple(focus for focus in sizing.foci if math.hypot(*focus.at[:2]) > on_axis)
         u, rings = self._lay_rings(sizing, axial)
-        points = self._embed(self._model(u[rings.ring], rings.azimuth))
+        vertex_u = u[rings.ring]
+        if any(focus.wavy for focus in axial):
+            vertex_u = vertex_u + _wave_heights(u, rings, sizing.symmetry) * np.cos(sizing.symmetry * rings.azimuth)
+        points = self._embed(self._model(vertex_u, rings.azimuth))
 
         rim = boundary_edges(rings.triangles)
         ends = {name: ring for name, ring in zip(self._ends, (0, len(u) - 1), strict=True) if name}
@@ -74,7 +80,7 @@ class Revolution(Shape):
         in_fan = np.bincount(rings.ring)[tip] == 1
         polar = ~in_fan if axial else np.zeros_like(in_fan)
         arched = in_fan if axial else np.isin(base, list(ends.values()))
-        position = self._position(u, rings, polar, arched)
+        position = self._position(vertex_u, rings, polar, arched)
         bonds = self._bonds(points[rings.triangles])
         mesh = refine(points, rings.triangles, position, Sizing(math.inf, others), degree, bonds=bonds, edges=edges)
         return replace(mesh, bonds=self._bonds(mesh.nodes[:, :3]))
@@ -130,8 +136,8 @@ class Revolution(Shape):
 
     def _position(self, u: Floats, rings: Rings, polar: Mask, arched: Mask) -> Position:
         """Cells are straight on the model, but `polar` ones in (u, azimuth); an `arched` one follows its ring."""
-        corner_u, corner_azimuth = u[rings.ring[rings.triangles]], rings.corner_azimuths
-        corners = self._model(u[rings.ring], rings.azimuth)[rings.triangles]
+        corner_u, corner_azimuth = u[rings.triangles], rings.corner_azimuths
+        corners = self._model(u, rings.azimuth)[rings.triangles]
 
         def in_polar(cells: Ints, weights: Floats) -> Floats:
             return self._model(np.sum(weights * corner_u[cells], 1), np.sum(weights * corner_azimuth[cells], 1))
@@ -151,6 +157,14 @@ class Revolution(Shape):
             return self._embed(model)
 
         return position
+
+
+def _wave_heights(u: Floats, rings: Rings, sectors: int) -> Floats:
+    """For each vertex, the amplitude in u of its ring's wave. It fades where the rings are coarse, and at the ends."""
+    gaps, per_sector = np.gradient(u), np.bincount(rings.ring) / sectors
+    strength = np.clip(3 - gaps / gaps.min(), 0, 1) * np.clip(per_sector - 1, 0, 1)
+    from_ends = np.minimum(np.arange(len(u)), np.arange(len(u))[::-1])
+    return (_WAVE * gaps * strength * np.clip((from_ends - 1) / 2, 0, 1))[rings.ring]
 
 
 def _spread(start: float, end: float, gap: Callable[[Floats], Floats]) -> Floats:
