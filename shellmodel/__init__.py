@@ -46,7 +46,7 @@ __all__ = [
     "read_surface",
     "rectangle",
     "red_cell",
-    "solve",
+    "simulate",
     "sphere",
 ]
 

@@ -13,7 +13,8 @@ from shellmodel.experiments.problem import (
     Tweezers,
     Volume,
 )
-from shellmodel.experiments.run import aspirate, solve
+from shellmodel.experiments.run import aspirate
+from shellmodel.experiments.run import solve as simulate
 from shellmodel.material import (
     Bond,
     Density,

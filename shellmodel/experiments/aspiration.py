@@ -37,7 +37,8 @@ class Aspiration(Experiment):
         ]
         self._latitude = self._latitudes()
         upward = whole.area_vectors(np.full((1, 2), 1 / 3))[:, 0, 2] > 0
-        self._folds = Folds(self.space, self.tube.radius, np.flatnonzero(upward & (self._latitude < 0.6)))
+        near_side = np.flatnonzero(upward & (self._latitude < 0.6))
+        self._folds = Folds(self.space, self.tube.radius, near_side, membrane.mesh_size / length)
         self._open_nodes = self.space.node_dofs[np.isin(self.space.nodes, membrane.held.open_nodes)]
         self._is_free = bool(np.abs(membrane.free_motions[:, 2]).max(initial=0) > 1e-6)
         self.equations.softness_for = self._softness
@@ -99,7 +100,7 @@ class Aspiration(Experiment):
         return _DEPTH * allowance * radius / (1 / as_plate + 1 / as_membrane)
 
     def _wall_stiffness(self, suction: float) -> float:
-        """That at which the whole pull, borne along one circle of the lip, presses the membrane to the depth allowed."""
+        """Such that the whole pull, borne along one circle of the lip, sinks the membrane to the depth allowed."""
         if suction == 0:
             return 0.0
         return abs(suction) * self.tube.seal / (3 * np.sqrt(self.tube.lip) * self._depth(suction) ** 2.5)

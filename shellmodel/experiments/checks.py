@@ -120,7 +120,7 @@ def _check_constraints(problem: Problem) -> None:
         return
     area = surface.area if isinstance(problem.area, str) else problem.area
     rest = surface.volume
-    volume = rest * max(problem.loads) if by_volume else rest if isinstance(problem.volume, str) else problem.volume
+    volume = rest * max(problem.loads) if by_volume else rest if isinstance(problem.volume, str | None) else problem.volume
     if (reduced := topology.reduced_volume(area, volume)) > 2 - topology.ROUND:
         raise InputError(
             f"no surface of this area holds that volume, which is {reduced:.4g} times a sphere's: ask for less",
@@ -169,7 +169,7 @@ def _check_pipette(problem: Problem, pipette: Pipette) -> None:
     room = rho[rim].min(initial=rho.max())
     if (needed := 1.1 * pipette.radius + pipette.lip_radius) >= room:
         raise InputError(
-            f"the pipette is wider than the surface allows: with its lip and seal it needs {needed / room:.3g} times the "
+            f"the pipette is wider than the surface allows: with its lip it needs {needed / room:.3g} times the "
             "room that there is. Use a narrower pipette or a larger surface",
             "pipette.radius",
         )

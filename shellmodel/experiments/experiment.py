@@ -41,7 +41,7 @@ class Experiment:
         self.equations.loads = self.loads
 
     def depart(self, first: float) -> None:
-        """Goes from the relaxed state to one with a tangent, from which the path to the load `first` can be followed."""
+        """Goes from the relaxed state to one with a tangent, from which to follow the path to `first`."""
         equations = self.equations
         if equations.is_factorised_here:
             equations.here = equations.evaluate(equations.z)
@@ -68,7 +68,7 @@ class Experiment:
         equations = self.equations
         if self.space.layout.max(self._sides(equations.z)[0] / self._rest_lengths) > _RUNAWAY_STRETCH:
             raise SolverStopped(
-                f"the membrane cannot bear this load: it expands without bound, past {_RUNAWAY_STRETCH:g} times its size"
+                f"the membrane cannot bear this load: it expands without bound (stretch over {_RUNAWAY_STRETCH:g})"
             )
         return max(0.1, 0.3 * equations.displacement)
 

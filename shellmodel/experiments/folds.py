@@ -7,14 +7,19 @@ from shellmodel.loads.space import Space
 
 _AROUND = 128
 _VISIBLE = 3e-4
-"""In bore radii. The mesh alone makes smaller ripples."""
+"""The amplitude below which there are said to be no folds, in bore radii."""
 
 
 class Folds:
-    """Watches circles of the membrane that lie about the axis at rest, from half the bore radius to four times it."""
+    """Watches circles of the membrane that lie about the axis at rest, from half the bore radius to four times it.
 
-    def __init__(self, space: Space, radius: float, cells: Ints) -> None:
+    Ring meshes have 12 or 13 sectors and leave a small ripple with as many waves, which is not counted.
+    """
+
+    def __init__(self, space: Space, radius: float, cells: Ints, mesh_size: float) -> None:
         self.space, self.radius, whole = space, radius, space.whole
+        waves = np.arange(2, _AROUND // 2 + 1)
+        self._ripple = 0.15 * mesh_size**2 / radius * ((waves % 12 == 0) | (waves % 13 == 0))
         angles = 2 * np.pi * np.arange(_AROUND) / _AROUND
         circles = np.arange(0.5, 4.01, 0.1)[:, None, None] * radius * np.column_stack([np.cos(angles), np.sin(angles)])
         for i in range(2):  # a half or a quarter stands for its mirror images
@@ -35,6 +40,7 @@ class Folds:
         along = np.gradient(mean, axis=0)
         across = ((profiles - mean) * np.abs(along) / along).imag
         amplitudes = 2 / _AROUND * np.abs(np.fft.rfft(across)[:, 2:]).max(axis=0)
+        amplitudes[amplitudes < self._ripple] = 0
         largest = float(amplitudes.max())
         return {
             "fold_amplitude": largest,

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shellmodel.arrays import Floats, Vector
 from shellmodel.experiments import placement, resolution
@@ -61,7 +62,7 @@ class Membrane:
         self.constraints = self._constraints()
         self.equations = self._equations(options)
 
-    def inward(self, point: Vector | Floats) -> Floats:
+    def inward(self, point: ArrayLike) -> Floats:
         """A point of the problem, in the solver's frame."""
         return (np.asarray(point, dtype=float) - self.origin) / self.scales.length
 

@@ -49,7 +49,8 @@ def hold(whole: Triangles, supports: Iterable[tuple[Sequence[str], str]], smooth
     """For pairs of edge names and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
     shape = whole.mesh.triangles.shape
     slopes, directors, mirrors = np.zeros(shape, bool), np.zeros((*shape, 3)), np.zeros((*shape, 3))
-    all_nodes, squares = [np.zeros(0, int)], [np.zeros((0, 3, 3))]
+    all_nodes: list[Ints] = [np.zeros(0, int)]
+    squares: list[Floats] = [np.zeros((0, 3, 3))]
     for names, kind in supports:
         if kind == "free":
             continue

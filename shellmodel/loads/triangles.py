@@ -22,7 +22,7 @@ def _lagrange(degree: int) -> basix.finite_element.FiniteElement:
 
 
 def shape_functions(degree: int, points: Floats, order: int = 0) -> Floats:
-    """(point, derivative, node) on the reference triangle. The derivatives are none, 1, 2, 11, 12, 22, up to `order`."""
+    """(point, derivative, node) on the reference triangle, with derivatives none, 1, 2, 11, 12, 22, up to `order`."""
     table = _lagrange(degree).tabulate(order, np.ascontiguousarray(points, dtype=float))
     return np.ascontiguousarray(table[..., 0].swapaxes(0, 1))
 

@@ -10,7 +10,7 @@ from shellmodel.solve.layout import Layout
 
 
 class Gauge(NamedTuple):
-    """Removes motions that cost nothing. Steps keep `rows` · u fixed. `pins` are unit vectors that would stop them too."""
+    """Removes motions that cost nothing. Steps keep `rows` · u fixed. The unit vectors `pins` could too."""
 
     rows: Floats
     pins: Floats
@@ -28,7 +28,7 @@ class Bordered:
         self._columns = factor.solve_many(self._rows)
         self.unstable_modes = factor.negative_pivots
         self._inverse = np.zeros((0, 0))
-        self.compliance = np.zeros(0)
+        self.compliance: Floats = np.zeros(0)
         if not len(self._rows):
             return
         schur = -layout.sum(self._rows @ self._columns.T)

@@ -7,6 +7,7 @@ import numpy as np
 from shellmodel.errors import SolverStopped
 from shellmodel.solve.critical import SIMULTANEOUS, Crossing, locate, stand_at
 from shellmodel.solve.descent import settle
+from shellmodel.solve.imperfect import Lookout
 from shellmodel.solve.stepping import Point, Stepper
 
 _MOST_STEPS = 2000
@@ -25,6 +26,7 @@ class Follower:
         self.heading = sense
         self.last_bifurcation = np.nan
         self._retries = 0
+        self._lookout: Lookout | None = Lookout(stepper)
 
     def towards(self, target: float) -> Iterator[Point | Crossing]:
         """Yields each step and each critical point on the way. The last step is at `target` exactly."""
@@ -48,23 +50,35 @@ class Follower:
             elif end is not None and end.unstable_modes != start.unstable_modes:
                 yield from self._cross(start, end, target)
             elif end is not None and not (self.stable and end.sense != start.sense):
-                self.point = end
+                yield from self._accept(start, end)
             elif self.stable:  # the branch ends without a mode going soft, as where folds vanish on unloading
                 self._jump(start, self._beyond(start.load, start.sense, target))
             else:
                 raise Stalled("no step along the path converged")
             if self.point is start:
                 continue
+            if not self._lookout and not abs(self.point.load - self.last_bifurcation) < 0.1 * abs(self.point.load):
+                self._lookout = Lookout(self.stepper, on_new_branch=True)
             self.equations.restore(self.point.state)
             self.stepper.guard()
             yield self.point
         raise Stalled(f"the path did not reach the next load in {_MOST_STEPS} steps")
 
+    def _accept(self, start: Point, end: Point) -> Iterator[Crossing]:
+        lookout = None if end.unstable_modes else self._lookout
+        if lookout and not lookout.admits(start, end):
+            self.stepper.shorten(end.z - start.z)
+            return
+        self.point = end
+        if lookout and (crossing := lookout.passed(start, end)):
+            self.last_bifurcation, self._lookout = crossing.load, None
+            yield crossing
+
     def _cross(self, start: Point, end: Point, target: float) -> Iterator[Crossing]:
         found = locate(self.stepper, start, end, insist=self._retries >= 4)
         self._retries = 0 if found else self._retries + 1
         if found is None:
-            self.stepper.stride = self.equations.reach(end.z - start.z) / 2.5
+            self.stepper.shorten(end.z - start.z)
             return
         crossing, before, after = found
         if (before.load - target) * (start.load - target) < 0 and (landed := self.stepper.land(start, before, target)):
@@ -73,7 +87,7 @@ class Follower:
         is_new = not abs(crossing.load - self.last_bifurcation) <= SIMULTANEOUS * abs(crossing.load)
         if crossing.kind == "bifurcation":
             self.last_bifurcation = crossing.load
-        self.point = after
+        self.point, self._lookout = after, None
         stopped = None
         try:
             if self.stable and crossing.kind == "limit_point":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shellmodel.arrays import Floats, Mask
+from shellmodel.arrays import Floats
 from shellmodel.solve.bordered import Bordered, Gauge
 from shellmodel.solve.factor import Factor
 from shellmodel.solve.holds import Holds
@@ -61,7 +61,7 @@ class Equations:
         self.loads: Sequence[Load] = ()
         self.softness = 1.0
         self.softness_for: Callable[[Floats | None], float] = lambda move: 1.0
-        self.neutral = np.zeros((0, layout.owned))
+        self.neutral: Floats = np.zeros((0, layout.owned))
         self.watch: Callable[[float, float], None] = lambda load, error: None
         self.owned, self.multipliers = slice(layout.owned), slice(layout.size, -1)
         self.z = self.rest = self.extend(rest)
@@ -117,15 +117,15 @@ class Equations:
 
     def evaluate(self, z: Floats, matrix: SymmetricMatrix | None = None) -> Evaluation:
         with self.stopwatch("assemble"):
-            terms = [self.elastic, *(part.term for part in (*self.loads, *self.constraints))]
+            terms = [self.elastic, *(load.term for load in self.loads), *(held.term for held in self.constraints)]
             values, gradients = np.zeros(len(terms)), np.zeros((len(terms), self.layout.size))
-            for i, (term, weight) in enumerate(zip(terms, self.weights(z), strict=True)):
+            for i, (term, weight) in enumerate(zip(terms, self._weights(z), strict=True)):
                 values[i] = term.add(z, gradients[i], matrix, weight) + 0 * gradients[i].sum()
                 self.layout.collect(gradients[i])
             return Evaluation(self.layout.sum(values), self.holds.project(gradients[:, self.owned]))
 
     def residual(self, at: Evaluation, z: Floats) -> Floats:
-        return self.weights(z) @ at.gradients
+        return self._weights(z) @ at.gradients
 
     def misses(self, at: Evaluation, z: Floats) -> Floats:
         return at.values[1 + len(self.loads) :] - [target(z[-1]) for _, target in self.constraints]
@@ -133,7 +133,7 @@ class Equations:
     def potential(self, at: Evaluation, z: Floats) -> float:
         """With the load and multipliers of z."""
         free = 1 + len(self.loads)
-        return float(self.weights(z)[:free] @ at.values[:free] + z[self.multipliers] @ self.misses(at, z))
+        return float(self._weights(z)[:free] @ at.values[:free] + z[self.multipliers] @ self.misses(at, z))
 
     def merit(self, at: Evaluation, z: Floats) -> float:
         """The augmented Lagrangian, which a good step lowers. It is infinite where the state cannot be reached."""
@@ -196,17 +196,22 @@ class Equations:
         if self._tangent is None:
             change = 1e-5 * (abs(self.load) or 1.0)
             up, down = self.at_load(self.load + change), self.at_load(self.load - change)
-            slopes = (self.weights(up) - self.weights(down)) / (2 * change)
+            slopes = (self._weights(up) - self._weights(down)) / (2 * change)
             misses = (self.misses(self.here, up) - self.misses(self.here, down)) / (2 * change)
             self._tangent = self.solve(slopes @ self.here.gradients, misses)
             self._tangent[-1] = 1.0
         return self._tangent
 
     @property
-    def penalties(self) -> Mask:
-        """Which of the terms are penalties."""
-        return np.array([False, *(load.penalty for load in self.loads), *(False for _ in self.constraints)])
+    def has_penalty(self) -> bool:
+        return any(load.penalty for load in self.loads)
 
-    def weights(self, z: Floats) -> Floats:
+    @property
+    def penalty_force(self) -> Floats:
+        """The penalties' share of the residual `here`."""
+        terms = [i for i, load in enumerate(self.loads, 1) if load.penalty]
+        return self._weights(self.z)[terms] @ self.here.gradients[terms]
+
+    def _weights(self, z: Floats) -> Floats:
         loads = [load.weight(z[-1]) * (self.softness if load.penalty else 1.0) for load in self.loads]
         return np.array([1.0, *loads, *z[self.multipliers]])

@@ -2,6 +2,7 @@
 
 import numpy as np
 from mpi4py import MPI
+from numpy.typing import ArrayLike
 from petsc4py import PETSc
 
 from shellmodel.arrays import Floats, Ints
@@ -29,7 +30,7 @@ class Layout:
         """The sum of all ranks' contributions to each entry."""
         return self.share(self.collect(values.astype(float)))
 
-    def sum(self, values: Floats | float) -> Floats:
+    def sum(self, values: ArrayLike) -> Floats:
         result = np.array(values, dtype=float, order="C")
         self.comm.Allreduce(MPI.IN_PLACE, result.reshape(-1))
         return result

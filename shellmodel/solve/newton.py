@@ -52,7 +52,7 @@ def correct(
         equations.watch(equations.load, error)
         best, setbacks = min(best, error), setbacks + (error > 0.8 * best and not far)
         lost = equations.unstable_modes > 50 and error > 5 * _NEAR
-        if lost or not np.isfinite(error) or setbacks > (5 if equations.penalties.any() else 2):
+        if lost or not np.isfinite(error) or setbacks > (5 if equations.has_penalty else 2):
             return False
         if error <= tolerance and (before is None or tolerance > TOLERANCE):
             equations.z = equations.z + step

@@ -17,11 +17,9 @@ _STIFFENING = 20.0
 
 def sinking(equations: Equations) -> Floats:
     """How z changes with the logarithm of the depth, where the factors were made."""
-    if not equations.penalties.any():
-        return 0 * equations.z
-    return equations.solve(
-        -(equations.penalties * equations.weights(equations.z)) @ equations.here.gradients / _EXPONENT
-    )
+    if not equations.has_penalty:
+        return np.zeros_like(equations.z)
+    return equations.solve(-equations.penalty_force / _EXPONENT)
 
 
 def set_softness(equations: Equations, softness: float, rate: Floats) -> None:
@@ -30,8 +28,9 @@ def set_softness(equations: Equations, softness: float, rate: Floats) -> None:
     equations.softness = softness
 
 
-def reseat(equations: Equations, rate: Floats) -> None:
-    """Moves z along `rate` until the wall bears its load again: a straight step lifts a membrane off a curved wall."""
+def reseat(equations: Equations, true_sinking: Floats) -> None:
+    """Sinks z until the wall bears its load again: a straight step lifts a membrane off a curved wall."""
+    rate = true_sinking / equations.softness**_EXPONENT
 
     def slope(amount: float) -> float:
         z = equations.z + amount * rate

@@ -76,9 +76,13 @@ class Stepper:
                 self._softening = equations.norm(end.tangent) / max(equations.norm(start.tangent), 1e-300)
                 return end
             failures += 1
-            self.stride = min(self.stride, equations.reach(move)) / 2.5
-            self._ceiling = 1.5 * self.stride
+            self.shorten(move)
         return None
+
+    def shorten(self, failed: Floats) -> None:
+        """After a move that was too long. The stride then grows back only slowly."""
+        self.stride = min(self.stride, self.equations.reach(failed)) / 2.5
+        self._ceiling = 1.5 * self.stride
 
     def land(self, start: Point, beyond: Point, target: float) -> Point | None:
         """The equilibrium at a load between those of two points on a stretch of path that does not turn."""
@@ -87,12 +91,13 @@ class Stepper:
         return end if end is not None and end.sense == start.sense else None
 
     def solve(
-        self, start: Point, move: Floats, *, load: float | None = None, normal: Floats | None = None
+        self, start: Point, move: Floats, *, load: float | None = None, normal: Floats | None = None, may_descend: bool = True
     ) -> Point | None:
         """The equilibrium near start + move: at `load`, or else in the plane across `normal`, by default the move."""
         equations = self.equations
         equations.restore(start.state)
-        longest = max(equations.reach(move), 0.1 * self.guard())
+        travel, stride = equations.reach(move), self.guard()
+        longest = max(travel, 0.1 * stride)
         forward = move if normal is None else normal
         across = forward if load is None else None
         softness = equations.softness_for(move)
@@ -100,10 +105,10 @@ class Stepper:
         if load is not None:
             equations.z = equations.at_load(load)
         set_softness(equations, softness, start.sinking)
-        if equations.penalties.any() and equations.reach(move) > 0.02 * self.guard():
-            reseat(equations, start.sinking * equations.softness**-0.43)
+        if equations.has_penalty and travel > 0.02 * stride:
+            reseat(equations, start.sinking)
         before: Floats | None = start.z
-        converged, downhill = True, equations.penalties.any() and across is None and not start.unstable_modes
+        converged, downhill = True, may_descend and equations.has_penalty and across is None and not start.unstable_modes
         while converged and equations.softness < 1:
             converged = correct(equations, before, normal=across, longest=longest, downhill=downhill, tolerance=_LOOSE)
             before = None
@@ -135,7 +140,7 @@ class Stepper:
         """How far a step was from its prediction. Above 1, it may have skipped a turn or changed branch."""
         equations, chord = self.equations, end.z - start.z
         length, predicted = equations.norm(chord), equations.norm(move)
-        if length <= 1e-5 * equations.displacement * np.sqrt(equations.layout.sum(equations.mass.sum()) / 3):
+        if not length or equations.reach(chord) <= 1e-5 * equations.displacement:
             return 0.0
         if end.load == start.load + move[-1] and end.sense != start.sense:
             return np.inf
