@@ -26,6 +26,7 @@ __all__ = [
     "Moduli",
     "Morse",
     "Network",
+    "Observer",
     "Path",
     "Pipette",
     "PointForce",

@@ -1,7 +1,7 @@
 """Where each public name comes from. Importing this starts no MPI and compiles nothing."""
 
 from shellmodel.errors import InputError, ShellmodelError, SolverStopped
-from shellmodel.experiments.path import Critical, Path
+from shellmodel.experiments.path import Critical, Observer, Path
 from shellmodel.experiments.problem import (
     EdgeForce,
     Forces,

@@ -27,6 +27,10 @@ typedef struct {
     double rate[POINTS][6][SIZE];
 } Cell;
 
+static void pull_back_flat(int rows, Row *table, double weight, const double *slope, double *restrict gradient) {
+    FOR(r, rows) FOR(i, 3) FOR(a, NODES) gradient[i * NODES + a] += weight * slope[3 * r + i] * table[r][a];
+}
+
 static void gather(const double *u, const int *dofs, const Edge *edges, double *x) {
     /* The forms ignore translations, and differences keep digits that the positions would lose. */
     FOR(i, 3) FOR(a, NODES) x[i * NODES + a] = u[dofs[i * NODES + a]] - u[dofs[i * NODES]];
@@ -47,25 +51,27 @@ static void unit_normal(Row *table, const double *t, double *n, double dn[3][SIZ
         int j = (i + 1) % 3, k = (i + 2) % 3;
         double dual[2] = {t[3 + j] * n[k] - t[3 + k] * n[j], n[j] * t[k] - n[k] * t[j]}, slope[6];
         FOR(r, 2) FOR(m, 3) slope[3 * r + m] = -dual[r] * n[m];
-        pull_back(2, table, 1 / length, slope, dn[i]);
+        pull_back_flat(2, table, 1 / length, slope, dn[i]);
     }
 }
 
 static void forms(const Tables *tables, Kernel *turn, long order, const Rest *rest, const Edge *edges, Cell *restrict c) {
     double dturn[TURNS][SIZE] = {0};
+    Vector nodes[NODES];
+    to_nodes(c->x, nodes);
     FOR(p, TURNS) {
         double z[10];
-        interpolate(2, tables->edge_first[p], c->x, z);
+        interpolate(2, tables->edge_first[p], nodes, z);
         z[6] = c->x[3 * NODES + p] - edges[p].sign * edges[p].angle;
         FOR(i, 3) z[7 + i] = edges[p].director[i];
         turn(order, z, c->turn[p]);
-        pull_back(2, tables->edge_first[p], 1, c->turn[p] + 1, dturn[p]);
+        pull_back_flat(2, tables->edge_first[p], 1, c->turn[p] + 1, dturn[p]);
         dturn[p][3 * NODES + p] = c->turn[p][7];
     }
     FOR(q, POINTS) {
         double n[3], form[6] = {0}, dform[6][SIZE] = {0};
-        interpolate(2, tables->first[q], c->x, c->tangents[q]);
-        interpolate(3, tables->second[q], c->x, c->second[q][0]);
+        interpolate(2, tables->first[q], nodes, c->tangents[q]);
+        interpolate(3, tables->second[q], nodes, c->second[q][0]);
         unit_normal(tables->first[q], c->tangents[q], n, c->dnormal[q]);
         FOR(s, 3) {
             FOR(i, 3) FOR(b, NODES) FOR(a, NODES)
@@ -74,7 +80,7 @@ static void forms(const Tables *tables, Kernel *turn, long order, const Rest *re
 
             FOR(i, 3) form[3 + s] += n[i] * c->second[q][s][i];
             FOR(p, TURNS) form[3 + s] += tables->lift[q][s][p] * c->turn[p][0];
-            pull_back(1, tables->second[q] + s, 1, n, dform[3 + s]);
+            pull_back_flat(1, tables->second[q] + s, 1, n, dform[3 + s]);
             FOR(i, 3) FOR(j, SIZE) dform[3 + s][j] += c->second[q][s][i] * c->dnormal[q][i][j];
             FOR(p, TURNS) FOR(j, SIZE) dform[3 + s][j] += tables->lift[q][s][p] * dturn[p][j];
         }
@@ -91,6 +97,7 @@ static void forms(const Tables *tables, Kernel *turn, long order, const Rest *re
 static void geometric_stiffness(const Tables *tables, Kernel *normal, const Rest *rest, Cell *c,
                                 double stress[POINTS][6], double hessian[restrict SIZE][SIZE]) {
     double edge_moment[TURNS] = {0}, membrane[NODES][NODES] = {0}, mixed[SIZE][SIZE] = {0};
+    Blocks blocks = {0};
     FOR(q, POINTS) {
         double force[3] = {0}, moment[3] = {0}, jet[1 + 6 + 36];
         FOR(s, 3) FOR(t, 3) {
@@ -103,7 +110,7 @@ static void geometric_stiffness(const Tables *tables, Kernel *normal, const Rest
         FOR(i, 3) c->tangents[q][6 + i] = 0;
         FOR(s, 3) FOR(i, 3) c->tangents[q][6 + i] += moment[s] * c->second[q][s][i];
         normal(2, c->tangents[q], jet);
-        pull_back_twice(2, tables->first[q], 1, jet + 7, 6, hessian);
+        pull_back_twice(2, tables->first[q], 1, jet + 7, 6, blocks);
         FOR(a, NODES) {
             double weight = 0;
             FOR(s, 3) weight += moment[s] * tables->second[q][s][a];
@@ -112,9 +119,10 @@ static void geometric_stiffness(const Tables *tables, Kernel *normal, const Rest
     }
     FOR(p, TURNS) {
         const double *bend = c->turn[p] + 8;
-        pull_back_twice(2, tables->edge_first[p], edge_moment[p], bend, 7, hessian);
-        pull_back(2, tables->edge_first[p], edge_moment[p], bend + 6 * 7, mixed[3 * NODES + p]);
+        pull_back_twice(2, tables->edge_first[p], edge_moment[p], bend, 7, blocks);
+        pull_back_flat(2, tables->edge_first[p], edge_moment[p], bend + 6 * 7, mixed[3 * NODES + p]);
     }
+    add_blocks(blocks, hessian);
     FOR(i, 3) FOR(a, NODES) FOR(b, NODES) hessian[i * NODES + a][i * NODES + b] += membrane[a][b];
     FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += mixed[i][j] + mixed[j][i];
 }

@@ -31,7 +31,7 @@ class Tube(NamedTuple):
 
     def depth(self, x: Floats) -> Floats:
         """How far each point lies inside the glass. It is negative outside."""
-        return _depth(np.hypot(x[..., 0], x[..., 1]), x[..., 2], self, np.maximum, np.sqrt)
+        return _depth(np.sqrt(x[..., 0] ** 2 + x[..., 1] ** 2), x[..., 2], self, np.maximum, np.sqrt)
 
 
 def _depth(rho: Any, z: Any, tube: Tube, larger: Callable[[Any, Any], Any], sqrt: Callable[[Any], Any]) -> Any:
@@ -58,9 +58,9 @@ def contact(now: Patch, rest: Patch, *sizes: Expr) -> Expr:
     return ufl.max_value(depth, 0.0) ** 3 / 3 * rest.area
 
 
-def _bulge(nodes: Floats) -> Floats:
-    """A bound on how far beyond its nodes a cell's radius or depth can reach."""
-    return np.linalg.norm(np.ptp(nodes, axis=1), axis=1) / 3
+def _width(values: Floats) -> Floats:
+    """Of each cell, from coordinates (3, node, cell)."""
+    return np.sqrt(np.sum(np.ptp(values, axis=1) ** 2, axis=0))
 
 
 class AspiratedVolume(Integral):
@@ -72,11 +72,11 @@ class AspiratedVolume(Integral):
         self.facing: Mask = np.ones(len(space.cells), dtype=bool)
 
     def regions(self, u: Floats) -> list[tuple[Ints, int]]:
-        nodes = self.space.positions(u)
-        beyond = np.hypot(nodes[..., 0], nodes[..., 1]) - self.tube.seal
+        x = self.space.coordinates(u)
+        beyond = np.sqrt(x[0] ** 2 + x[1] ** 2) - self.tube.seal
         reach = _SEAL_REACH * SEAL_WIDTH * self.tube.radius
-        within = beyond.max(axis=1) < -reach
-        across = ~within & (beyond.min(axis=1) < reach + _bulge(nodes) / 2)
+        within = beyond.max(axis=0) < -reach
+        across = ~within & (beyond.min(axis=0) < reach + _width(x) / 10)
         exact = 3 * self.space.whole.degree - 2
         return [(np.flatnonzero(self.facing & within), exact), (np.flatnonzero(self.facing & across), self.degree)]
 
@@ -89,5 +89,8 @@ class Contact(Integral):
         self.tube = tube
 
     def regions(self, u: Floats) -> list[tuple[Ints, int]]:
-        nodes = self.space.positions(u)
-        return [(np.flatnonzero(self.tube.depth(nodes).max(axis=1) + _bulge(nodes) > 0), self.degree)]
+        x = self.space.coordinates(u)
+        depth, width = self.tube.depth(x.T), _width(x)
+        # Between its nodes a cell can overshoot them, and can cut across the curve of the lip.
+        bound = depth.max(axis=1) + 0.7 * np.ptp(depth, axis=1) + np.minimum(width / 3, width**2 / (16 * self.tube.lip))
+        return [(np.flatnonzero(bound > 0), self.degree)]

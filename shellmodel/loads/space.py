@@ -22,6 +22,7 @@ class Space:
         self.layout, self.node_layout, self.comm = layout, node_layout, layout.comm
         count = cell_nodes.shape[1]
         self._position_dofs = np.ascontiguousarray(dofs[:, : 3 * count].reshape(-1, 3, count).swapaxes(1, 2))
+        self._coordinate_dofs = np.ascontiguousarray(self._position_dofs.T, dtype=np.intp)
         self.node_dofs = np.zeros((node_layout.size, 3), dtype=np.int32)
         self.node_dofs[cell_nodes] = self._position_dofs
         self.nodes = np.zeros(node_layout.size, dtype=int)
@@ -37,6 +38,10 @@ class Space:
     def positions(self, u: Floats, cells: Ints | Mask | slice = slice(None)) -> Floats:
         """(cell, node, 3)."""
         return u[self._position_dofs[cells]]
+
+    def coordinates(self, u: Floats) -> Floats:
+        """The same as (3, node, cell), in which order reductions over a cell's nodes are quick."""
+        return u[self._coordinate_dofs]
 
     def sample(self, u: Floats, cells: Ints, weights: Floats) -> Floats:
         """On every rank, the positions of points given by cells of the whole mesh and shape functions in them."""

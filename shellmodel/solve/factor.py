@@ -15,8 +15,8 @@ _DEFAULTS = {
     "pc_type": "cholesky",
     "pc_factor_mat_solver_type": "mumps",
     "mat_mumps_icntl_13": "1",  # keeps ScaLAPACK off the root, which makes the count of negative pivots exact
-    "mat_mumps_cntl_1": "1e-6",  # the matrix is definite or nearly so, and needs little pivoting
-    "mat_mumps_icntl_8": "1",
+    "mat_mumps_cntl_1": "0",  # the matrix is definite or nearly so: no pivoting, and hence no scaling
+    "mat_mumps_icntl_8": "0",
     "mat_mumps_icntl_14": "40",
 }
 _SHORT_OF_WORKSPACE = (-8, -9, -14, -15, -17, -20)
