@@ -24,7 +24,7 @@ from shellmodel.arrays import Floats
 from shellmodel.case import Case, read_case, read_measurements
 from shellmodel.experiments.accuracy import check_mesh
 from shellmodel.experiments.fit import Fit, fit
-from shellmodel.experiments.fit.model import Hopeless, Trial
+from shellmodel.experiments.fit.model import Hopeless, Trial, Worse
 from shellmodel.experiments.fit.parameters import Parameters
 from shellmodel.experiments.fit.points import select
 from shellmodel.experiments.fit.result import conclude
@@ -32,6 +32,7 @@ from shellmodel.experiments.fit.search import Search
 from shellmodel.experiments.measurements import Measurements
 from shellmodel.experiments.path import Observer
 from shellmodel.experiments.resolution import finest_size
+from shellmodel.experiments.run import solve
 from shellmodel.parallel import world
 from shellmodel.results.display import Display
 
@@ -61,15 +62,15 @@ class Formula:
     def near(self, x: Floats, known: Trial, hopeless: Hopeless) -> Trial:
         trial = self.afresh(x)
         if hopeless(trial.table):
-            raise sm.SolverStopped("it fits worse")
+            raise Worse
         return replace(trial, trail=None)
 
 
 def fit_formula(
-    curve: Callable[[sm.Material, Floats], Floats], problem: sm.Problem, data: Measurements, free: list[str]
+    curve: Callable[[sm.Material, Floats], Floats], problem: sm.Problem, data: Measurements, parameters: Parameters
 ) -> Fit:
     """The code of `fit`, with a formula in place of the solver."""
-    parameters, points = Parameters(problem, free), select(problem, data, None, len(free))
+    points = select(problem, data, None, len(parameters.free))
     search = Search(Formula(curve, parameters, points.loads), parameters, points, Observer())
     return conclude(search.run(), parameters, points, search.trials)
 
@@ -83,12 +84,17 @@ def scaled(problem: sm.Problem, **factors: float) -> sm.Problem:
     return replace(problem, material=problem.material.replace(**values))
 
 
+class Stages(Observer):
+    def stage(self, doing: str) -> None:
+        print(f"{time.process_time():6.0f} s  {doing}", file=sys.stderr)
+
+
 def timed_fit(problem: sm.Problem, data: Measurements, free: str, columns: str | None = None) -> Fit:
     """Prints its cost in processor time, and its difference from a plain run at the fitted values."""
     start = time.process_time()
-    found = fit(problem, data, free, columns=columns)
+    found = fit(problem, data, free, columns=columns, observer=Stages())
     middle = time.process_time()
-    path = sm.solve(replace(problem, material=found.material, loads=found.points.loads))
+    path = solve(replace(problem, material=found.material, loads=found.points.loads))
     spent, forward = middle - start, time.process_time() - middle
     difference = np.abs(path[found.points.columns[0]][found.points.load] / found.model - 1).max()
     print(", ".join(f"{name} = {value:.5g} +- {found.stderrs[name]:.2g}" for name, value in found.values.items()))
@@ -102,15 +108,15 @@ def timed_fit(problem: sm.Problem, data: Measurements, free: str, columns: str |
 def recovery(file: str) -> None:
     case = bundled("aspiration_patch_si")
     data = read_measurements(file, case)
-    sm.solve(replace(case.problem, loads=[0.0]))  # compiles
-    for k, D in ((1 / 3, 1 / 3), (3, 3), (1 / 3, 3), (3, 1 / 3)):
-        print(f"from {k:.2g} k and {D:.2g} D: ", end="")
+    solve(replace(case.problem, loads=[0.0]))  # compiles
+    for k, D in ((1 / 3, 3), (3, 1 / 3), (1 / 3, 1 / 3), (3, 3)):
+        print(f"from {k:.2g} k and {D:.2g} D")
         timed_fit(scaled(case.problem, k=k, D=D), data, "k,D")
 
 
 def tweezers(file: str) -> None:
     case = bundled("red_cell_tweezers")
-    sm.solve(replace(case.problem, loads=[0.0], mesh_size=1e-6))  # compiles
+    solve(replace(case.problem, loads=[0.0], mesh_size=1e-6))  # compiles
     timed_fit(case.problem, read_measurements(file, case), "shear_modulus", "axial_diameter")
 
 
@@ -135,7 +141,7 @@ def coverage() -> None:
     """The tongue is a function of suction/k and D/k alone."""
     problem = bundled("aspiration_patch", "mesh.size=0.2").problem
     factors, loads = np.geomspace(1 / 4.5, 4.5, 6), np.linspace(0.15, 1.08, 12) ** 2
-    table = [sm.solve(replace(scaled(problem, D=factor), loads=loads))["tongue_length"] for factor in factors]
+    table = [solve(replace(scaled(problem, D=factor), loads=loads))["tongue_length"] for factor in factors]
     spline = RectBivariateSpline(np.log(0.02 * factors), np.sqrt(loads), table)
 
     def curve(material: sm.Material, suctions: Floats) -> Floats:
@@ -143,20 +149,20 @@ def coverage() -> None:
         inside = (loads[0] < suctions / k) & (suctions / k < loads[-1]) & (factors[0] < D / k / 0.02 < factors[-1])
         return np.where(inside, spline.ev(np.log(D / k), np.sqrt(suctions / k)), np.nan)
 
+    starts = [Parameters(scaled(problem, k=k, D=D), ["k", "D"]) for k in (0.6, 1.7) for D in (0.6, 1.7)]
     for with_errors in (True, False):
         random, fits = np.random.default_rng(with_errors), []
-        for _ in range(500):
+        for start in 125 * starts:
             data = _noisy_data(curve(problem.material, SUCTIONS), random, with_errors=with_errors)
-            k, D = 2 ** random.uniform(-1, 1, 2)
-            fits.append(fit_formula(curve, scaled(problem, k=k, D=D), data, ["k", "D"]))
+            fits.append(fit_formula(curve, problem, data, start))
         print("with an error column" if with_errors else "from the scatter")
         _coverage(fits, {"k": 1.0, "D": 0.02})
 
 
 def noisy() -> None:
     problem, random = bundled("aspiration_patch", "mesh.size=0.2").problem, np.random.default_rng(2)
-    tongues = sm.solve(replace(problem, loads=SUCTIONS))["tongue_length"]
-    data = [_noisy_data(tongues, random, with_errors=True) for _ in range(6)]
+    tongues = solve(replace(problem, loads=SUCTIONS))["tongue_length"]
+    data = [_noisy_data(tongues, random, with_errors=True) for _ in range(4)]
     _coverage([timed_fit(scaled(problem, k=2, D=0.7), each, "k,D") for each in data], {"k": 1.0, "D": 0.02})
 
 
@@ -172,7 +178,7 @@ def mesh(file: str, *names: str) -> None:
         elif problem.method == "load":
             problem = replace(problem, branch="unstable")
         for size in (2 * default, default):
-            path = sm.solve(each := replace(problem, mesh_size=size))
+            path = solve(each := replace(problem, mesh_size=size))
             found, misses, estimates = check_mesh(each, path, world(), Observer()), [], []
             for row in rows:
                 if row["load"]:

@@ -23,7 +23,7 @@ class Finer(QuietSimulation):
         """The state is nearly linear in the depth to which it sinks, so a slightly softer wall shows the whole."""
         equations, row = self.equations, self.path.rows[-1]
         shares = dict.fromkeys(row, 0.0)
-        if self.follower is not None and equations.penalties.any():
+        if self.follower is not None and equations.has_penalty:
             z, sinking = equations.z, self.follower.point.sinking
             set_softness(equations, _SOFTER, sinking)
             softer, deeper = self.reporter.row(row["load"], 0, 0), equations.reach(equations.z - z)

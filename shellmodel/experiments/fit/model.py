@@ -10,6 +10,10 @@ type Hopeless = Callable[[Floats], bool]
 """Says of the first rows of a table that the rest is not worth solving."""
 
 
+class Worse(Exception):
+    """A trial was found hopeless."""
+
+
 @dataclass(eq=False)
 class Trial:
     """The model at the coordinates `x`.
@@ -29,7 +33,7 @@ class Trial:
 
 
 class Model(Protocol):
-    """A load that cannot be borne, or a hopeless trial, raises SolverStopped."""
+    """A load that cannot be borne raises SolverStopped."""
 
     def survey(self, x: Floats, far_enough: Callable[[Floats], bool]) -> Floats:
         """A trail from no load, until it is `far_enough` or can go no further."""
@@ -38,4 +42,4 @@ class Model(Protocol):
         """As a plain run would give it."""
 
     def near(self, x: Floats, known: Trial, hopeless: Hopeless) -> Trial:
-        """Starting from what is known."""
+        """Starting from what is known. Raises Worse as soon as it is hopeless."""

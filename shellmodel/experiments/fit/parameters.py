@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -53,18 +54,21 @@ class Parameters:
             if keys.count(key) > 1:
                 same = " and ".join(parameter.name for parameter in self.free if parameter.key == key)
                 raise InputError(f"{same} are one constant: name it once", "--free")
+        self.bending = np.array([key in _ALIASES for key in keys], dtype=float)
         self.limits = np.array([parameter.limits for parameter in self.free]).T
 
     def material(self, x: Floats) -> Material:
         values = {each.key: each.value(float(at)) / each.factor for each, at in zip(self.free, x, strict=True)}
         return self._material.replace(**values)
 
+    @cached_property
     def stiffening(self) -> Floats:
         """The step of x that multiplies the free moduli by e. With none free, that of whatever else stiffens."""
         rises, is_modulus = np.zeros((2, len(self.free)))
+        once = np.array(stiffnesses(self._material))
         for i, axis in enumerate(np.eye(len(self.free))):
             if self.free[i].step is None:
-                once, twice, thrice = (np.array(stiffnesses(self.material(np.log(n) * axis))) for n in (1, 2, 3))
+                twice, thrice = (np.array(stiffnesses(self.material(np.log(n) * axis))) for n in (2, 3))
                 rises[i] = (twice > (1 + 1e-6) * once).any()
                 is_modulus[i] = rises[i] and np.allclose(thrice + once, 2 * twice, rtol=1e-9, atol=0)
         return is_modulus if is_modulus.any() else rises

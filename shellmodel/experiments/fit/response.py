@@ -10,14 +10,13 @@ import numpy as np
 
 from shellmodel.arrays import Floats
 from shellmodel.errors import SolverStopped
-from shellmodel.experiments import continuum
-from shellmodel.experiments.fit.model import Hopeless, Trial
+from shellmodel.experiments.continuum import Continuum
+from shellmodel.experiments.fit.model import Hopeless, Trial, Worse
 from shellmodel.experiments.fit.parameters import Parameters
 from shellmodel.experiments.fit.points import Points
 from shellmodel.experiments.path import Observer
 from shellmodel.experiments.problem import Problem
 from shellmodel.experiments.quiet import QuietSimulation
-from shellmodel.fem.shell import Shell
 from shellmodel.parallel import Comm
 from shellmodel.solve.continuation import Follower
 from shellmodel.solve.newton import correct
@@ -25,6 +24,8 @@ from shellmodel.solve.stepping import Point, Stepper
 
 _DIFFERENCE = 1e-4
 _SURVEY_STEPS, _SURVEY_REACH = 60, 1e4
+_RUNAWAY = 1.4
+"""Of the longest measure so far: a trial that gets there is given up, since following it further is dear."""
 
 
 class Station(NamedTuple):
@@ -42,7 +43,7 @@ class Response:
     def __init__(
         self, problem: Problem, parameters: Parameters, points: Points, comm: Comm, observer: Observer
     ) -> None:
-        self._loads = points.loads.tolist()
+        self._loads, self._largest = points.loads.tolist(), points.values.max()
         self._problem = replace(problem, loads=self._loads, method="load")
         self._build = lambda problem, x: _Rig(problem, parameters, x, points.columns, comm, observer)
 
@@ -81,7 +82,7 @@ class Response:
             if not rig.shift(old.point, (x - known.x) @ old.moves):
                 if not stations:
                     return self.afresh(x, hopeless)
-                rig.go_on(stations[-1].point, load)
+                rig.go_on(stations[-1].point, load, _RUNAWAY * max(self._largest, known.table.max()))
             _add(stations, rig.station(), hopeless)
         return _trial(x, rig, stations)
 
@@ -89,7 +90,7 @@ class Response:
 def _add(stations: list[Station], station: Station, hopeless: Hopeless) -> None:
     stations.append(station)
     if hopeless(np.array([each.values for each in stations])):
-        raise SolverStopped("it fits worse")
+        raise Worse
 
 
 def _trial(x: Floats, rig: "_Rig", stations: list[Station]) -> Trial:
@@ -110,8 +111,8 @@ class _Rig(QuietSimulation):
 
     def adopt(self, x: Floats) -> None:
         shell, self._x = self.membrane.elastic, x
-        assert isinstance(shell, Shell)
-        shell.constants[:] = continuum.constants(self._parameters.material(x), self.membrane.scales)
+        assert isinstance(shell, Continuum)
+        shell.use(self._parameters.material(x))
 
     def mark(self) -> Floats:
         return np.append(self.equations.load * self.membrane.load_scale, self._measure(self.equations.z))
@@ -131,8 +132,8 @@ class _Rig(QuietSimulation):
             return False
         return end is not None and end.unstable_modes == start.unstable_modes
 
-    def go_on(self, start: Point, load: float) -> None:
-        """Follows the path from an equilibrium of the present material."""
+    def go_on(self, start: Point, load: float, longest: float) -> None:
+        """Follows the path from an equilibrium of the present material, while no measure exceeds `longest`."""
         equations = self.equations
         equations.restore(start.state)
         equations.softness = 1.0
@@ -140,8 +141,19 @@ class _Rig(QuietSimulation):
         if not correct(equations):
             raise SolverStopped("a converged state was lost")
         self.follower = Follower(Stepper(equations, self.experiment.guard), stable=self.problem.branch != "unstable")
-        for _ in self.towards(load):
-            pass
+        relay = equations.watch
+
+        def watch(load: float, error: float) -> None:
+            relay(load, error)
+            if self._measure(equations.z).max() > longest:
+                raise SolverStopped("the membrane gives way, far beyond the data")
+
+        equations.watch = watch
+        try:
+            for _ in self.towards(load):
+                pass
+        finally:
+            equations.watch = relay
 
     def station(self) -> Station:
         """Where the equations stand. With the Hessian K, the state moves by -K⁻¹ ∂R/∂x."""

@@ -12,14 +12,16 @@ from shellmodel.experiments.fit.points import Points
 _STIFFER = np.log([1, 1.3, 2, 5, 30])
 """Than the best scale, to be tried in turn."""
 
+_NEAR = 0.15
+"""A miss, relative to the data, from which least squares can take over."""
+
 
 def first_trial(model: Model, parameters: Parameters, points: Points) -> Trial:
-    stiffening = parameters.stiffening()
-    guess = np.clip(np.zeros(len(stiffening)), *parameters.limits)
+    guess, stiffening = np.clip(np.zeros(len(parameters.free)), *parameters.limits), parameters.stiffening
     starts = [guess]
     if stiffening.any():
-        scale = _best_scale(model.survey(guess, lambda trail: _is_far_enough(trail, points)), points)
-        starts = [guess + (np.log(scale) + more) * stiffening for more in _STIFFER]
+        surveyed = _survey(model, parameters, points, guess)
+        starts = [surveyed + more * stiffening for more in _STIFFER]
     for x in starts:
         try:
             return model.afresh(x)
@@ -31,17 +33,40 @@ def first_trial(model: Model, parameters: Parameters, points: Points) -> Trial:
     )
 
 
+def _survey(model: Model, parameters: Parameters, points: Points, guess: Floats) -> Floats:
+    """Scales the moduli together and, while the curve is of quite another shape, bending against stretching.
+
+    Too much bending would leave the start next to a limit point, where trials fail. A survey cannot fail.
+    """
+
+    def scaled(x: Floats) -> tuple[float, Floats]:
+        miss, scale = _best_scale(model.survey(x, lambda trail: _is_far_enough(trail, points)), points)
+        return miss, x + np.log(scale) * parameters.stiffening
+
+    miss, x = scaled(guess)
+    if parameters.bending.any() and (parameters.stiffening > parameters.bending).any():
+        for step in np.outer([-1, 1], np.log(3) * parameters.bending):
+            start = x
+            for _ in range(5):
+                if miss <= _NEAR or (other := scaled(x + step))[0] > 0.9 * miss:
+                    break
+                miss, x = other
+            if x is not start:
+                break
+    return x
+
+
 def _is_far_enough(trail: Floats, points: Points) -> bool:
     """Whether a trail has gone nearly as far from its unloaded state as the data have, in their first column."""
     unloaded, first = trail[0, 1], points.values[points.column == 0]
     return bool(abs(trail[-1, 1] - unloaded) > 0.9 * np.abs(first - unloaded).max(initial=0))
 
 
-def _best_scale(trail: Floats, points: Points) -> float:
-    """Multiplying every modulus is dividing every load, so one path holds the curves of all scales."""
+def _best_scale(trail: Floats, points: Points) -> tuple[float, float]:
+    """With its miss first. Multiplying every modulus is dividing every load, so one path serves all scales."""
     trail = trail[np.append(True, trail[1:, 0] > np.maximum.accumulate(trail[:-1, 0]))]
     if len(trail) < 2:
-        return 1.0
-    curve = PchipInterpolator(trail[:, 0], trail[:, 1:])
+        return np.inf, 1.0
+    curve, size = PchipInterpolator(trail[:, 0], trail[:, 1:]), np.linalg.norm(points.values / points.sigmas)
     scales = points.loads[-1] / trail[-1, 0] * np.geomspace(1, 100, 500)
-    return float(min(scales, key=lambda scale: np.linalg.norm(points.residuals(curve(points.loads / scale)))))
+    return min((float(np.linalg.norm(points.residuals(curve(points.loads / s))) / size), s) for s in scales.tolist())
