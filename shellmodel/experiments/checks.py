@@ -120,7 +120,9 @@ def _check_constraints(problem: Problem) -> None:
         return
     area = surface.area if isinstance(problem.area, str) else problem.area
     rest = surface.volume
-    volume = rest * max(problem.loads) if by_volume else rest if isinstance(problem.volume, str | None) else problem.volume
+    volume = (
+        rest * max(problem.loads) if by_volume else rest if isinstance(problem.volume, str | None) else problem.volume
+    )
     if (reduced := topology.reduced_volume(area, volume)) > 2 - topology.ROUND:
         raise InputError(
             f"no surface of this area holds that volume, which is {reduced:.4g} times a sphere's: ask for less",

@@ -76,7 +76,10 @@ class Experiment:
         """What is amiss with the state at which the solver stalled."""
         if self.space.layout.max(-self._sides(self.equations.z)[1] / self._rest_areas) > -0.25:
             return "the membrane collapses under compression, to less than a quarter of its area"
-        return "a finer mesh.size may help, if the membrane can bear this load at all"
+        return (
+            "either the membrane cannot bear this load, or it bends or stretches more sharply than its triangles can "
+            "follow. If a finer mesh stops at the same load, it is the first"
+        )
 
     def settle_at(self, load: float) -> None:
         equations = self.equations

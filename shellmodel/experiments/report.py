@@ -63,6 +63,14 @@ class Reporter:
         reach = self.membrane.equations.reach
         return self._shape(u, {f"mode_{i}": v[self._owned_nodes] / reach(v) for i, v in enumerate(shapes, 1)}, {})
 
+    def is_unresolved(self, mode: Floats) -> bool:
+        """Whether a mode changes much within single triangles."""
+        nodes, areas = self.space.positions(mode), self.space.whole.integrals[self.space.cells].sum(axis=1)
+        within, overall = self.space.layout.sum(
+            [areas @ each.sum(axis=1) for each in (nodes.var(1), (nodes**2).mean(1))]
+        )
+        return self.space.whole.degree > 1 and bool(within > 0.15 * overall)
+
     def cautions(self, u: Floats) -> list[str]:
         cautions = self.experiment.cautions(u)
         artificial = self._artificial(u)

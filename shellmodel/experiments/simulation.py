@@ -69,7 +69,7 @@ class Simulation:
                         pass
                     self._record(load)
         except SolverStopped as stop:
-            path.reason = f"{stop.reason}; {self.experiment.diagnosis()}" if isinstance(stop, Stalled) else stop.reason
+            path.reason = f"{stop.reason}: {self.experiment.diagnosis()}" if isinstance(stop, Stalled) else stop.reason
             raise SolverStopped(path.reason, path) from None
         finally:
             self._count()
@@ -134,6 +134,11 @@ class Simulation:
         with self._not_solving():
             load, shape = crossing.load * self.membrane.load_scale, self.reporter.modes(crossing.z, crossing.shapes)
             self.path.critical.append(Critical(float(load), crossing.kind, crossing.modes, bool(crossing.snaps), shape))
+            if any(map(self.reporter.is_unresolved, crossing.shapes[:1])):
+                self._note(
+                    f"the mode of critical point {len(self.path.critical)} is as short as the triangles, so its load "
+                    "depends on the mesh: refine it, or solve the lattice"
+                )
             if crossing.snaps:
                 self._note(f"the membrane snaps at critical point {len(self.path.critical)}, to a distant state")
             self.observer.found(self.path)

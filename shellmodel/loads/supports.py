@@ -49,34 +49,29 @@ def hold(whole: Triangles, supports: Iterable[tuple[Sequence[str], str]], smooth
     """For pairs of edge names and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
     shape = whole.mesh.triangles.shape
     slopes, directors, mirrors = np.zeros(shape, bool), np.zeros((*shape, 3)), np.zeros((*shape, 3))
-    all_nodes: list[Ints] = [np.zeros(0, int)]
-    squares: list[Floats] = [np.zeros((0, 3, 3))]
+    rough, exact = np.zeros((2, len(whole.points), 3, 3))
     for names, kind in supports:
-        if kind == "free":
-            continue
         cells, sides = whole.sides(np.concatenate([whole.mesh.edges[name] for name in names]))
         nodes = whole.cell_nodes[cells[:, None], whole.side_nodes[sides]]
         normals = _normals(smooth, whole.points[nodes])
         if kind in _HOLD_SLOPE:
             slopes[cells, sides], directors[cells, sides] = True, unit(normals.sum(axis=1))
-        if kind == "symmetry":
-            across = _mirror_normals(whole.points[nodes], normals, nodes)
+        if kind in ("clamped", "pinned"):
+            exact[nodes] += np.eye(3)
+        elif kind in ("simple", "sliding"):
+            np.add.at(rough, nodes, _outer(normals))
+        elif kind == "symmetry":
+            across, planar = _mirror_normals(whole.points[nodes], normals, nodes, whole.mesh.nodes[cells].mean(axis=1))
             mirrors[cells, sides] = unit(across.sum(axis=1))
-            square = _outer(across)
-        else:
-            square = _outer(normals) if kind in ("simple", "sliding") else np.tile(np.eye(3), (*nodes.shape, 1, 1))
-        all_nodes.append(nodes.ravel())
-        squares.append(square.reshape(-1, 3, 3))
+            np.add.at(exact, nodes[planar], _outer(across[planar]))
+            np.add.at(rough, nodes[~planar], _outer(across[~planar]))
 
-    held, which = np.unique(np.concatenate(all_nodes), return_inverse=True)
-    total = np.zeros((len(held), 3, 3))
-    np.add.at(total, which, np.concatenate(squares))
-    strength, directions = np.linalg.eigh(total)
-    directions = directions * (strength > (1 - _CORNER) / 2 * strength[:, -1:])[:, None]
+    held = np.flatnonzero(rough.any(axis=(1, 2)) | exact.any(axis=(1, 2)))
+    projectors = _span(exact[held] + _span(rough[held], (1 - _CORNER) / 2), 1e-4)
     cells, sides = whole.sides(whole.mesh.edges.get("rim", np.zeros((0, 2), int)))
     rim = whole.cell_nodes[cells[:, None], whole.side_nodes[sides]]
     ends, is_free = np.unique(rim[~mirrors[cells, sides].any(axis=1)]), not np.isin(rim, held).all()
-    return Held(held, directions @ directions.swapaxes(1, 2), slopes, directors, mirrors, ends, is_free)
+    return Held(held, projectors, slopes, directors, mirrors, ends, is_free)
 
 
 def free_rigid_motions(whole: Triangles, held: Held) -> Floats:
@@ -103,6 +98,13 @@ def rigid_velocities(points: Floats) -> Floats:
     return np.concatenate([np.broadcast_to(axes, (3, *points.shape)), np.cross(axes, points)])
 
 
+def _span(squares: Floats, threshold: float) -> Floats:
+    """The projectors on the directions that have at least this share of each sum of outer products."""
+    strength, directions = np.linalg.eigh(squares)
+    directions = directions * (strength > threshold * strength[:, -1:])[:, None]
+    return directions @ directions.swapaxes(1, 2)
+
+
 def _outer(vectors: Floats) -> Floats:
     return vectors[..., :, None] * vectors[..., None, :]
 
@@ -112,21 +114,22 @@ def _normals(smooth: Triangles, points: Floats) -> Floats:
     return unit(np.einsum("pn,pni->pi", weights, smooth.normals[smooth.cell_nodes[cells]])).reshape(points.shape)
 
 
-def _mirror_normals(points: Floats, normals: Floats, nodes: Ints) -> Floats:
-    """The conormal at each node (side, node, 3), made exactly constant along each run of sides that has a plane."""
+def _mirror_normals(points: Floats, normals: Floats, nodes: Ints, inside: Floats) -> tuple[Floats, Mask]:
+    """The outward conormals (side, node, 3), and the sides of the runs that lie in a plane, where they are constant."""
     across = unit(np.cross(np.gradient(points, axis=1, edge_order=min(2, points.shape[1] - 1)), normals))
-    mean = unit(across.sum(axis=1))
+    across *= np.sign(np.vecdot(across.sum(axis=1), points.mean(axis=1) - inside))[:, None, None]
+    mean, planar = unit(across.sum(axis=1)), np.zeros(len(nodes), dtype=bool)
     ends = sparse.csr_array((np.ones(2 * len(nodes)), (np.repeat(np.arange(len(nodes)), 2), nodes[:, [0, -1]].ravel())))
     a, b = (ends @ ends.T).nonzero()
-    smooth = np.abs(np.vecdot(mean[a], mean[b])) > _CORNER
+    smooth = np.vecdot(mean[a], mean[b]) > _CORNER
     count, runs = connected_components(sparse.csr_array((smooth[smooth], (a[smooth], b[smooth]))), directed=False)
     for run in (runs == number for number in range(count)):
-        alignment = mean[run] @ mean[run][0]
-        if np.abs(alignment).min() > _CORNER:
+        if (mean[run] @ mean[run][0]).min() > _CORNER:
             spread = points[run].reshape(-1, 3)
             extents, axes = np.linalg.eigh(np.cov(spread.T))
             within = axes[:, extents > 1e-6 * extents[-1]]
-            normal = np.sign(alignment) @ mean[run]
-            if within.shape[1] < 3:
-                across[run] = unit(normal - within @ (within.T @ normal))
-    return across
+            normal = mean[run].sum(axis=0)
+            across_plane = normal - within @ (within.T @ normal)
+            if np.linalg.norm(across_plane) > _CORNER * np.linalg.norm(normal):
+                across[run], planar[run] = unit(across_plane), True
+    return across, planar

@@ -94,12 +94,11 @@ class Follower:
                 crossing.snaps = True
                 self._jump(before, self._beyond(crossing.load, start.sense, target))
             elif self.stable:
-                crossing.snaps = True
                 crossing.snaps = self._leave(after, crossing)
             elif (after.load - target) * (start.load - target) < 0:
                 self.point = self.stepper.land(before, after, target) or after
         except SolverStopped as error:
-            stopped = error
+            stopped, crossing.snaps = error, not isinstance(error, Stalled)
         if is_new or crossing.kind == "limit_point":
             yield crossing
         if stopped:

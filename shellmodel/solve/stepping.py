@@ -91,7 +91,13 @@ class Stepper:
         return end if end is not None and end.sense == start.sense else None
 
     def solve(
-        self, start: Point, move: Floats, *, load: float | None = None, normal: Floats | None = None, may_descend: bool = True
+        self,
+        start: Point,
+        move: Floats,
+        *,
+        load: float | None = None,
+        normal: Floats | None = None,
+        may_descend: bool = True,
     ) -> Point | None:
         """The equilibrium near start + move: at `load`, or else in the plane across `normal`, by default the move."""
         equations = self.equations
@@ -108,7 +114,10 @@ class Stepper:
         if equations.has_penalty and travel > 0.02 * stride:
             reseat(equations, start.sinking)
         before: Floats | None = start.z
-        converged, downhill = True, may_descend and equations.has_penalty and across is None and not start.unstable_modes
+        converged, downhill = (
+            True,
+            may_descend and equations.has_penalty and across is None and not start.unstable_modes,
+        )
         while converged and equations.softness < 1:
             converged = correct(equations, before, normal=across, longest=longest, downhill=downhill, tolerance=_LOOSE)
             before = None
