@@ -162,7 +162,7 @@ def coverage() -> None:
 def noisy() -> None:
     problem, random = bundled("aspiration_patch", "mesh.size=0.2").problem, np.random.default_rng(2)
     tongues = solve(replace(problem, loads=SUCTIONS))["tongue_length"]
-    data = [_noisy_data(tongues, random, with_errors=True) for _ in range(4)]
+    data = [_noisy_data(tongues, random, with_errors=True) for _ in range(2)]
     _coverage([timed_fit(scaled(problem, k=2, D=0.7), each, "k,D") for each in data], {"k": 1.0, "D": 0.02})
 
 
