@@ -15,6 +15,7 @@ import ufl
 from shellmodel.compiled.library import load
 
 _ANYWHERE = np.array([[0.25, 0.25]])  # FFCx wants a point, though a kernel holds no geometry
+_LABEL = ufl.classes.Label(-1)  # a fresh label would enter the signature, and defeat the cache
 
 _ENTRY = """
 void kernel(long order, const double *arguments, double *jet) {{
@@ -33,7 +34,7 @@ def compile_kernel(name: str, function: Callable[[Any, Any], Any], variables: in
     """
     domain = ufl.Mesh(basix.ufl.element("Lagrange", "triangle", 1, shape=(2,)))
     arguments = ufl.Constant(domain, (variables + data,))
-    v = ufl.variable(part(arguments, 0, variables))
+    v = ufl.classes.Variable(part(arguments, 0, variables), _LABEL)
     value = ufl.as_ufl(function(v, part(arguments, variables, variables + data)))
     entry = _ENTRY.format(variables=variables)
 

@@ -94,7 +94,3 @@ class Continuum(Shell):
             W += Helfrich(0.0, gaussian_modulus=values[-4]).density(I, II / length)
             W += fluid.regularisation(I, *values[-3:])
         return W * (length**2 / energy)
-
-
-def constants(material: Material, scales: Scales) -> list[float]:
-    return [scales.length, scales.energy, *material.parameters.values()]

@@ -20,12 +20,8 @@ class Folds:
         self.space, self.radius, whole = space, radius, space.whole
         waves = np.arange(2, _AROUND // 2 + 1)
         self._ripple = 0.15 * mesh_size**2 / radius * ((waves % 12 == 0) | (waves % 13 == 0))
-        angles = 2 * np.pi * np.arange(_AROUND) / _AROUND
+        angles = _into_sector(2 * np.pi * np.arange(_AROUND) / _AROUND, whole.points[:, :2], radius)
         circles = np.arange(0.5, 4.01, 0.1)[:, None, None] * radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        for i in range(2):  # a half or a quarter stands for its mirror images
-            for side in (1, -1):
-                if (side * whole.points[:, i]).min() > -1e-6 * radius:
-                    circles[..., i] = side * np.abs(circles[..., i])
         found, weights, gaps = whole.locate(circles.reshape(-1, 2), cells)
         covered = np.repeat(gaps.reshape(-1, _AROUND).max(axis=1) < 1e-2 * radius, _AROUND)
         self._cells, self._weights = found[covered], weights[covered]
@@ -46,3 +42,13 @@ class Folds:
             "fold_amplitude": largest,
             "folds": 2 + int(amplitudes.argmax()) if largest > _VISIBLE * self.radius else 0,
         }
+
+
+def _into_sector(angles: Floats, points: Floats, radius: float) -> Floats:
+    """Mirrors angles into the sector that the points cover, if that is at most half of the plane."""
+    covered = np.sort(np.arctan2(points[:, 1], points[:, 0])[np.linalg.norm(points, axis=1) > 0.1 * radius])
+    gaps = np.diff(covered, append=covered[0] + 2 * np.pi)
+    width = 2 * np.pi - gaps.max()
+    if width > 1.001 * np.pi:
+        return angles
+    return covered[gaps.argmax()] - width + np.abs((angles + width) % (2 * width) - width)

@@ -1,6 +1,7 @@
 """A problem made discrete and scaled: its mesh, elastic energy, supports and constraints."""
 
 import dataclasses
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,6 +66,16 @@ class Membrane:
     def inward(self, point: ArrayLike) -> Floats:
         """A point of the problem, in the solver's frame."""
         return (np.asarray(point, dtype=float) - self.origin) / self.scales.length
+
+    def caveats(self) -> Iterator[str]:
+        """What holds for every state."""
+        if self.held.mirrors.any():
+            yield "with planes of symmetry, unstable_modes and the critical points miss any mode that breaks them"
+        if self.whole.degree == 1 and not self.problem.surface.crystalline:
+            yield (
+                "no regular lattice covers this shape: this one is distorted and has defects, so as it gets finer "
+                "it tends to a limit near the continuum's, not to that itself"
+            )
 
     def reshape(self, nodal: Floats) -> None:
         """Jumps to these positions of all the nodes."""

@@ -9,19 +9,21 @@ from shellmodel.surface.mesh import Mesh
 
 
 def axis(problem: Problem) -> Floats:
-    """The x and y of the pipette's axis: in the middle of the surface, or in a symmetry plane along one side of it."""
-    outline = problem.surface.outline
-    low, high = outline.points[:, :2].min(axis=0), outline.points[:, :2].max(axis=0)
-    middle, close = (low + high) / 2, 1e-6 * problem.surface.diameter
-    if np.linalg.norm(middle) < 0.02 * problem.surface.diameter:  # drawn about z already
+    """The x and y of the pipette's axis: the middle of the surface, moved into any upright planes of symmetry."""
+    outline, diameter = problem.surface.outline, problem.surface.diameter
+    middle = (outline.points[:, :2].min(axis=0) + outline.points[:, :2].max(axis=0)) / 2
+    if np.linalg.norm(middle) < 0.02 * diameter:  # drawn about z already
         middle = np.zeros(2)
-    mirrors = [name for support in problem.supports if support.kind == "symmetry" for name in support.names]
-    for i in range(2):
-        sides = [outline.points[outline.edges[name], i] for name in mirrors]
-        planes = [side.mean() for side in sides if np.ptp(side) < close]
-        if planes and np.ptp(planes) < close:
-            middle[i] = planes[0]
-    return middle
+    normals, offsets = [], []
+    for name in (name for support in problem.supports if support.kind == "symmetry" for name in support.names):
+        points = outline.points[outline.edges[name].ravel(), :2] - middle
+        spreads, directions = np.linalg.eigh(np.cov(points.T))
+        if spreads[0] < 1e-10 * diameter**2 < spreads[1]:
+            normals.append(directions[:, 0])
+            offsets.append(directions[:, 0] @ points.mean(axis=0))
+    if normals:
+        middle = middle + np.linalg.lstsq(normals, offsets, rcond=1e-6)[0]
+    return np.where(np.abs(middle) < 1e-12 * diameter, 0.0, middle)
 
 
 def crossings(mesh: Mesh, where: Floats) -> list[Vector]:

@@ -1,6 +1,5 @@
 """Solves that serve another result, and whose own rows and notes are not for the user."""
 
-from time import perf_counter
 from typing import override
 
 from shellmodel.experiments.checks import check
@@ -15,7 +14,6 @@ class QuietSimulation(Simulation):
 
     def __init__(self, problem: Problem, comm: Comm, observer: Observer, options: str = "") -> None:
         super().__init__(check(problem), None, comm, _Relay(self, observer), options)
-        self._started = perf_counter()  # for callers that take their own steps, in place of `run`
 
     def reached(self) -> None:
         """The equations stand at a new row."""

@@ -43,7 +43,8 @@ class Simulation:
             "mesh_size": membrane.mesh_size,
             "degree": membrane.whole.degree,
         }
-        self._counted = 0
+        self._counted, self._started = 0, perf_counter()
+        self._earlier_seconds: dict[str, float] = {}
         self.equations.watch = lambda load, error: observer.iterated(
             load * membrane.load_scale, self.equations.factor.count, error
         )
@@ -51,11 +52,8 @@ class Simulation:
     def run(self, restart: Restart | None = None) -> Path:
         self.path = path = Path() if restart is None else restart.path
         vars(path).update(self._mesh, converged=False, reason=None)
-        if restart is None and self.membrane.whole.degree == 1 and not self.problem.surface.crystalline:
-            self._note(
-                "no regular lattice covers this shape: this one is distorted and has defects, so as it gets finer "
-                "it tends to a limit near the continuum's, not to that itself"
-            )
+        for caveat in self.membrane.caveats() if restart is None else ():
+            self._note(caveat)
         self._earlier_seconds = dict(path.seconds)
         self.observer.stage("solving")
         self._started = perf_counter()

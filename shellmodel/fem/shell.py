@@ -65,7 +65,7 @@ class Shell(Elastic):
 
         k, corners = space.whole.degree, space.whole.mesh.triangles[space.cells]
         self._angle_dofs = space.dofs[:, -3 * k :]
-        self._is_held = np.repeat(held.slopes[space.cells], k, axis=1)
+        self._is_clamped = np.repeat((held.slopes & ~held.mirrors.any(axis=-1))[space.cells], k, axis=1)
         self._edges = np.zeros((len(corners), 3 * k, 5))
         ascending = np.sign(corners[:, EDGE_CORNERS[:, 1]] - corners[:, EDGE_CORNERS[:, 0]])
         self._edges[..., _SIGN] = np.repeat(ascending * COUNTERCLOCKWISE, k, axis=1)
@@ -116,8 +116,8 @@ class Shell(Elastic):
         side = unit(np.cross(along, edges[..., _DIRECTOR]))
         beta = (edges[..., _SIGN] * (angle - edges[..., _ANGLE]))[..., None]
         turned = np.cos(beta) * np.cross(side, along) + np.sin(beta) * side
-        np.copyto(edges[..., _DIRECTOR], turned, where=~self._is_held[..., None])
-        np.copyto(edges[..., _ANGLE], angle, where=~self._is_held)
+        np.copyto(edges[..., _DIRECTOR], turned, where=~self._is_clamped[..., None])
+        np.copyto(edges[..., _ANGLE], angle, where=~self._is_clamped)
 
     def reshape(self, u: Floats) -> None:
         """Sets each director to the mean normal of the cells that meet there."""

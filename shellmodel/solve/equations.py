@@ -194,7 +194,7 @@ class Equations:
     def tangent(self) -> Floats:
         """dz/dload where the factors were made."""
         if self._tangent is None:
-            change = 1e-5 * (abs(self.load) or 1.0)
+            change = 1e-5 * (abs(self.load) if self.has_penalty and self.load else max(abs(self.load), 1.0))
             up, down = self.at_load(self.load + change), self.at_load(self.load - change)
             slopes = (self._weights(up) - self._weights(down)) / (2 * change)
             misses = (self.misses(self.here, up) - self.misses(self.here, down)) / (2 * change)

@@ -30,11 +30,9 @@ class Factor:
     def __init__(self, matrix: SymmetricMatrix, stopwatch: Stopwatch, options: str = "") -> None:
         self.matrix, self.stopwatch, self.count = matrix, stopwatch, 0
         self.negative_pivots = 0
-        self._ksp = PETSc.KSP().create(matrix.petsc.comm)
-        self._ksp.setOperators(matrix.petsc)
-        self._ksp.setOptionsPrefix(f"shellmodel_{next(_serial)}_")
         self._right, self._left = matrix.petsc.createVecs()
-        self._options: dict[str, str] | None = _DEFAULTS | _solver_options(options)
+        self._options = _DEFAULTS | _solver_options(options)
+        self._ksp, self._failed = PETSc.KSP(), True
 
     def factorise(self) -> bool:
         """Factorises the matrix as it stands. False means that it is singular."""
@@ -42,17 +40,15 @@ class Factor:
         with self.stopwatch("assemble"):
             self.matrix.assemble()
         with self.stopwatch("factorise"):
-            for _ in range(6):
-                mumps = self._set_up()
-                status = mumps.getMumpsInfog(1)
+            status = self._set_up()
+            for _ in range(5):
                 if status not in _SHORT_OF_WORKSPACE:
                     break
-                mumps.setMumpsIcntl(14, 2 * mumps.getMumpsIcntl(14) + 20)
-                self.matrix.assemble()
+                self._options["mat_mumps_icntl_14"] = str(2 * int(self._options["mat_mumps_icntl_14"]) + 20)
+                status = self._set_up()
         if status < 0 and status not in _SINGULAR:
             cause = "ran out of memory: use a larger mesh.size" if status == -13 else f"failed with status {status}"
             raise SolverStopped(f"the factorisation by MUMPS {cause}")
-        self.negative_pivots = mumps.getMumpsInfog(12)
         return status >= 0
 
     def solve(self, right: Floats) -> Floats:
@@ -78,12 +74,19 @@ class Factor:
             left.destroy()
         return lefts
 
-    def _set_up(self) -> PETSc.Mat:
-        if self._options is not None:
+    def _set_up(self) -> int:
+        """Returns the status of MUMPS. After a failure PETSc never factorises again, so it gets a new solver."""
+        if self._failed:
+            self._ksp.destroy()
+            self._ksp = PETSc.KSP().create(self.matrix.petsc.comm)
+            self._ksp.setOperators(self.matrix.petsc)
+            self._ksp.setOptionsPrefix(f"shellmodel_{next(_serial)}_")
             self._apply(self._options)
-            self._options = None
         self._ksp.pc.setUp()
-        return self._ksp.pc.getFactorMatrix()
+        mumps = self._ksp.pc.getFactorMatrix()
+        status, self.negative_pivots = mumps.getMumpsInfog(1), mumps.getMumpsInfog(12)
+        self._failed = status < 0
+        return status
 
     def _apply(self, options: dict[str, str]) -> None:
         for name in ("pc_type", "pc_factor_mat_solver_type"):

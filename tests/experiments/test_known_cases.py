@@ -47,7 +47,8 @@ def test_the_fields_add_up_to_the_row():
     curvature, stretch = (
         shape.cell_fields[name][tip].mean() for name in ("principal_curvatures", "principal_stretches")
     )
-    assert 2 * np.sqrt(3) * (1 - 1 / stretch) * curvature == pytest.approx(row["load"], rel=0.03)  # Laplace's law
+    # Laplace's law leaves out the shear force, κ ΔH, which is a few percent of the suction here.
+    assert 2 * np.sqrt(3) * (1 - 1 / stretch) * curvature == pytest.approx(row["load"], rel=0.06)
 
 
 def test_the_lattice_is_within_two_percent_at_a_spacing_of_a_tenth():

@@ -38,7 +38,7 @@ def test_a_quarter_with_mirrors_is_a_quarter_of_the_whole(lattice):
     whole = inflate(sm.rectangle(1.0, 1.0), [("rim", "clamped")], 0.3, mesh_size=0.1)
     supports = [(["left", "bottom"], "symmetry"), (["right", "top"], "clamped")]
     quarter = inflate(sm.rectangle(0.5, 0.5), supports, 0.3, mesh_size=0.1, lattice=lattice)
-    assert 4 * quarter["energy"] == pytest.approx(whole["energy"], rel=0.1 if lattice else 1e-6)
+    assert 4 * quarter["energy"] == pytest.approx(whole["energy"], rel=0.1 if lattice else 5e-4)  # other diagonals
 
 
 def test_supports_turn_with_the_surface():

@@ -47,7 +47,7 @@ def test_a_buckled_column_straightens_when_unloaded():
 
 def test_the_roof_snaps_to_the_state_that_arc_length_reaches():
     problem = dataclasses.replace(bundled("hinged_roof"), mesh_size=20.0)
-    traced, snapped = sm.simulate(problem), sm.simulate(dataclasses.replace(problem, method="load"))
+    traced, snapped = sm.simulate(problem), sm.simulate(dataclasses.replace(problem, method="load", branch=None))
     for path in (traced, snapped):
         assert (path.critical[0].kind, path.critical[0].modes) == ("limit_point", 1)
         assert path.critical[0].load == pytest.approx(2226, rel=2e-3)
@@ -91,7 +91,7 @@ def test_short_steps_on_an_irregular_mesh_still_find_the_bifurcation():
 
 def test_petsc_options_reach_the_factorisation(capfd):
     problem = dataclasses.replace(bundled("bulge"), mesh_size=0.5, loads=[0.01])
-    sm.simulate(problem, petsc_options="-mat_mumps_icntl_7 0 -ksp_view")
-    assert "ICNTL(7) (sequential matrix ordering):0" in capfd.readouterr().out
+    sm.simulate(problem, petsc_options="-mat_mumps_icntl_7 2 -ksp_view")
+    assert "ordering option effectively used after analysis): 2" in capfd.readouterr().out
     with pytest.raises(sm.InputError, match="cholesky"):
         sm.simulate(problem, petsc_options="-pc_type lu")

@@ -1,0 +1,99 @@
+"""python -m benchmarks.speed [MEASURE ...] prints rows of docs/performance.md. Run it on an idle machine."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.speed.runs import BIN, Run, run, timed
+
+type Rows = Iterator[tuple[str, str, str, bool]]
+"""What is measured, the target, the result, and whether that meets it."""
+
+TONGUES = (0.3226, 0.617, 0.927, 1.262, 1.673)
+"""Of aspiration_patch against a rigid wall, computed by another code."""
+
+
+def bulge(side: int, ranks: int = 1) -> Run:
+    return run("bulge", "--set", f"mesh.size={1 / side!r}", ranks=ranks)
+
+
+def phases(each: Run) -> str:
+    seconds, count = each.summary["seconds"], each.summary["iterations"]
+    return f"{each.solve:.3g} s: {count} factorisations take {seconds['factorise']:.3g} s and assembly {seconds['assemble']:.3g} s"
+
+
+def start() -> Rows:
+    seconds = min(timed(BIN / "shellmodel", "--help")[0] for _ in range(5))
+    yield "`shellmodel --help`", "under 0.5 s", f"{seconds:.2f} s", seconds < 0.5
+    with tempfile.TemporaryDirectory() as cache:
+        quick = ("--set", "mesh.size=0.25", "--set", "loading.values=[0.1]")
+        cold = run("aspiration_patch", *quick, SHELLMODEL_CACHE=cache)
+        before = set(Path(cache).iterdir())
+        warm = run(
+            "aspiration_patch", *quick, "--set", "material.k=1.1", "--set", "material.D=0.03", SHELLMODEL_CACHE=cache
+        )
+        new = len(set(Path(cache).iterdir()) - before)
+    yield "The first compile", "30 s or less", f"{cold.wall - warm.wall:.1f} s", cold.wall - warm.wall <= 30
+    yield "A changed k and D", "no new compile", f"{new} new files", new == 0
+
+
+def demo() -> Rows:
+    patch = run("aspiration_patch", ranks=2)
+    result = f"{patch.wall:.1f} s in all, {patch.gigabytes:.2f} GB"
+    yield "aspiration_patch on 2 ranks", "60 s, 1 GB a rank", result, patch.wall <= 60 and patch.gigabytes <= 1
+
+
+def peer() -> Rows:
+    theirs = json.loads(timed(sys.executable, "-m", "benchmarks.speed.peer")[2].splitlines()[-1])
+    ours = bulge(32)
+    difference = abs(ours.column("potential")[-1] / theirs["potential"] - 1)
+    ratio = theirs["seconds"] / ours.solve
+    result = f"**{ratio:.1f} ×**: {ours.solve:.2f} s against {theirs['seconds']:.1f} s. The potentials differ by {difference:.0e}"
+    yield "bulge on 2,048 cells, against NGSolve", "10 ×", result, ratio >= 10 and difference < 1e-3
+
+
+def parallel() -> Rows:
+    one, two = bulge(100), bulge(100, ranks=2)
+    overhead, gain = one.solve / one.summary["seconds"]["factorise"], one.solve / two.solve
+    size = f"{one.summary['unknowns']:,} unknowns"
+    yield f"Solve over factorise, at {size}", "1.6 or less", f"**{overhead:.2f}**. {phases(one)}", overhead <= 1.6
+    yield "2 ranks against 1, at that size", "1.5 ×", f"**{gain:.2f} ×**. {phases(two)}", gain >= 1.5
+
+
+def lattice() -> Rows:
+    def coarsest(option: str, sizes: tuple[float, ...]) -> tuple[Run, str]:
+        for size in sizes:
+            each = run("aspiration_patch", *option.format(size).split())
+            error = max(abs(L / known - 1) for L, known in zip(each.column("tongue_length"), TONGUES, strict=True))
+            print(f"  {option.format(size)}: {error:.2%}, {phases(each)}", file=sys.stderr)
+            if error <= 0.005:
+                return each, f"{each.solve:.3g} s at {size} (error {error:.2%})"
+        raise SystemExit(f"none of {sizes} is within 0.5%")
+
+    shell, of_shell = coarsest("--set mesh.size={}", (0.16, 0.14, 0.13, 0.12, 0.11, 0.1))
+    network, of_network = coarsest("--lattice {}", (0.1, 0.08, 0.07, 0.06, 0.05, 0.04))
+    ratio = network.solve / shell.solve
+    result = f"**{ratio:.1f} ×**: {of_shell} against {of_network}"
+    yield "The tongues of aspiration_patch to 0.5%, against our lattice", "10 ×", result, ratio >= 10
+
+
+def growth() -> Rows:
+    small, large = bulge(75), bulge(237)
+    time, memory = large.solve / small.solve, large.gigabytes / small.gigabytes
+    sizes = f"{small.summary['unknowns']:,} to {large.summary['unknowns']:,}"
+    result = f"**{time:.1f} ×** the time, **{memory:.1f} ×** the memory"
+    yield f"Ten times the unknowns, {sizes}", "20 × and 13 ×", result, time <= 20 and memory <= 13
+    yield "A million unknowns", "8 GB", f"**{large.gigabytes:.1f} GB**. {phases(large)}", large.gigabytes <= 8
+
+
+MEASURES = {measure.__name__: measure for measure in (start, demo, peer, parallel, lattice, growth)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(MEASURES):
+        raise SystemExit(f"no measure {', '.join(unknown)}; choose from {', '.join(MEASURES)}")
+    print("| Measure | Target | Result | Met |\n|---|---|---|---|")
+    for name in sys.argv[1:] or MEASURES:
+        for *cells, is_met in MEASURES[name]():
+            print("|", " | ".join([*cells, "Yes" if is_met else "**No**"]), "|", flush=True)

@@ -1,0 +1,60 @@
+"""Runs the command line, and reads what it cost."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+BIN = Path(sys.executable).parent
+CASES = Path(__file__).parents[2] / "demos" / "cases"
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """`gigabytes` is the peak of the largest rank."""
+
+    wall: float
+    gigabytes: float
+    summary: dict
+    rows: list[dict[str, str]]
+
+    @property
+    def solve(self) -> float:
+        return self.summary["seconds"]["solve"]
+
+    def column(self, name: str) -> list[float]:
+        return [float(row[name]) for row in self.rows]
+
+
+def timed(*command: object, **variables: str) -> tuple[float, float, str]:
+    """Wall seconds, peak gigabytes and standard output."""
+    start = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+        process = subprocess.Popen(
+            map(str, command), stdout=out, stderr=errors, env=os.environ | ONE_THREAD | variables
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        out.seek(0)
+        errors.seek(0)
+        if status:
+            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-2000:]}")
+        return wall, usage.ru_maxrss * 1024 / 1e9, out.read()
+
+
+@cache
+def run(case: str, *arguments: str, ranks: int = 1, **variables: str) -> Run:
+    launcher = (BIN / "mpiexec", "-n", ranks) if ranks > 1 else ()
+    with tempfile.TemporaryDirectory() as folder:
+        command = (*launcher, BIN / "shellmodel", "run", CASES / f"{case}.toml", "--out", folder, *arguments)
+        wall, gigabytes, _ = timed(*command, **variables)
+        with Path(folder, "path.csv").open(encoding="utf-8") as table:
+            rows = list(csv.DictReader(table))
+        return Run(wall, gigabytes, json.loads(Path(folder, "summary.json").read_text()), rows)
