@@ -1,0 +1,34 @@
+"""The tongues of tongue_buckling before it buckles, against an independent axisymmetric solution."""
+
+from dataclasses import replace
+
+import shellmodel as sm
+from benchmarks.validation.axisymmetric import Meridian
+from benchmarks.validation.references import bundled
+from benchmarks.validation.section import Section
+
+TOLERANCE = 0.005
+SUCTIONS = (0.01, 0.02, 0.05)
+
+
+def meridian(spans: int) -> Meridian:
+    return Meridian(radius=3.0, D=0.001, lip=0.25, spans=spans)
+
+
+def tongues(mesh_size: float | None = None) -> sm.Path:
+    return sm.simulate(replace(bundled("tongue_buckling").problem, loads=SUCTIONS, mesh_size=mesh_size))
+
+
+def study(section: Section) -> None:
+    ours, coarse, fine = tongues()["tongue_length"], meridian(90), meridian(180)
+    rows = []
+    for suction, length in zip(SUCTIONS, ours, strict=True):
+        rigid = fine.tongue_length(suction)
+        lengths = (
+            length,
+            rigid,
+            coarse.tongue_length(suction),
+            fine.tongue_length(suction, wall_stiffness=1e5 * suction),
+        )
+        rows.append([suction, *(f"{each:.4f}" for each in lengths), section.within(length / rigid - 1, TOLERANCE)])
+    section.table(["Suction", "shellmodel", "Rigid wall", "With half the spans", "Soft wall", "Against rigid"], rows)
