@@ -31,13 +31,15 @@ class Aspiration(Experiment):
         self.tube = Tube(pipette.radius / length, pipette.lip_radius / length, wall)
         self._coarseness = membrane.mesh_size / resolution.lip_size(pipette) / (whole.degree / 2)
         self._aspirated = AspiratedVolume(self.space, self.tube)
+        rising = whole.area_vectors(np.full((1, 2), 1 / 3))[:, 0, 2]
+        side = float(np.sign(rising[whole.locate(np.array(placement.crossings(whole.mesh, np.zeros(2))[:1]))[0][0]]))
         self.loads = [
-            Load(self._aspirated, lambda suction: -suction),
+            Load(self._aspirated, lambda suction: -side * suction),
             Load(Contact(self.space, self.tube), self._wall_stiffness, penalty=True),
         ]
         self._latitude = self._latitudes()
-        upward = whole.area_vectors(np.full((1, 2), 1 / 3))[:, 0, 2] > 0
-        near_side = np.flatnonzero(upward & (self._latitude < 0.6))
+        self._aspirated.facing = self._latitude[self.space.cells] < 0.5
+        near_side = np.flatnonzero((side * rising > 0) & (self._latitude < 0.6))
         self._folds = Folds(self.space, self.tube.radius, near_side, membrane.mesh_size / length)
         self._open_nodes = self.space.node_dofs[np.isin(self.space.nodes, membrane.held.open_nodes)]
         self._is_free = bool(np.abs(membrane.free_motions[:, 2]).max(initial=0) > 1e-6)
@@ -48,6 +50,8 @@ class Aspiration(Experiment):
         super().engage()
         equations, lift = self.equations, self._lift()
         equations.z, equations.rest = equations.z + lift, equations.rest + lift
+        self.membrane.volume.reference = equations.rest
+        self._folds.discount(equations.z)
         if self._is_free:
             motions = self.membrane.free_motions
             equations.gauge = gauge(self.space, null_space(motions[None, :, 2]).T @ motions)

@@ -10,6 +10,7 @@ from shellmodel.arrays import Vector
 from shellmodel.errors import InputError, require_positive
 from shellmodel.experiments import fluid, placement
 from shellmodel.experiments.capacity import require_memory
+from shellmodel.experiments.edges import rim_without
 from shellmodel.experiments.problem import Forces, Pipette, Pressure, Problem, Tweezers, Volume
 from shellmodel.experiments.scales import stiffnesses
 from shellmodel.material import Helfrich, Network, as_material
@@ -46,6 +47,11 @@ def _loads(problem: Problem) -> tuple[float, ...]:
         raise InputError("must be a list of one or more finite numbers", "loading.values")
     if problem.loading is None and loads.any():
         raise InputError("there are loads but no kind of loading: give one", "loading.kind")
+    travel = np.diff(loads, prepend=1.0 if isinstance(problem.loading, Volume) else 0.0)
+    if problem.method == "arc_length" and travel.min() < 0 < travel.max():
+        raise InputError(
+            'arc length goes one way, to the last value: give just that, or use the method "load"', "loading.values"
+        )
     return tuple(loads.tolist())
 
 
@@ -116,6 +122,16 @@ def _check_constraints(problem: Problem) -> None:
         )
     if problem.volume is not None and isinstance(problem.loading, Volume | Pressure):
         raise InputError("the loading already decides the volume: remove this constraint", "constraints.volume")
+    is_flat = np.linalg.matrix_rank(outline.points - outline.points[0], 1e-6 * surface.diameter) < 3
+    if (
+        problem.area is not None
+        and is_flat
+        and not len(rim_without(outline, problem.supports, "clamped", "pinned", "symmetry"))
+    ):
+        raise InputError(
+            "a flat sheet with a fixed rim already has the least area that it can: free the area, or let the rim slide",
+            "constraints.area",
+        )
     if problem.area is None or (problem.volume is None and not by_volume):
         return
     area = surface.area if isinstance(problem.area, str) else problem.area
@@ -165,10 +181,7 @@ def _check_pipette(problem: Problem, pipette: Pipette) -> None:
     outline, axis = problem.surface.outline, placement.axis(problem)
     placement.crossings(outline, axis)
     rho = np.linalg.norm(outline.points[:, :2] - axis, axis=1)
-    mirrors = [outline.edges[name] for each in problem.supports if each.kind == "symmetry" for name in each.names]
-    rim = outline.edges.get("rim", np.zeros((0, 2), int))
-    rim = rim[~np.isin(topology.edge_keys(rim), topology.edge_keys(np.vstack([rim[:0], *mirrors])))]
-    room = rho[rim].min(initial=rho.max())
+    room = rho[rim_without(outline, problem.supports, "symmetry")].min(initial=rho.max())
     if (needed := 1.1 * pipette.radius + pipette.lip_radius) >= room:
         raise InputError(
             f"the pipette is wider than the surface allows: with its lip it needs {needed / room:.3g} times the "

@@ -8,10 +8,10 @@ constant, the solver is free to take κ_G = −κ, which makes the energy defini
 import ufl
 
 from shellmodel.errors import InputError
+from shellmodel.experiments.edges import rim_without
 from shellmodel.experiments.problem import Problem
 from shellmodel.material import Helfrich
 from shellmodel.material.base import Expr
-from shellmodel.surface.topology import edge_keys
 
 SHEAR = 2.0
 """The shear modulus, in bending moduli for each rest area."""
@@ -39,10 +39,7 @@ def regularisation_constants(problem: Problem, kappa: float) -> list[float]:
 
 
 def solved_gaussian_modulus(problem: Problem, material: Helfrich) -> float:
-    edges = problem.surface.outline.edges
-    fixed = [name for each in problem.supports if each.kind in ("clamped", "symmetry") for name in each.names]
-    loose = set() if problem.surface.closed else set(edge_keys(edges["rim"]))
-    if not loose.difference(*(edge_keys(edges[name]) for name in fixed)):
+    if not len(rim_without(problem.surface.outline, problem.supports, "clamped", "symmetry")):
         return -material.kappa
     if not -2 * material.kappa < material.kappa_G < 0:
         raise InputError(

@@ -25,16 +25,25 @@ class Folds:
         found, weights, gaps = whole.locate(circles.reshape(-1, 2), cells)
         covered = np.repeat(gaps.reshape(-1, _AROUND).max(axis=1) < 1e-2 * radius, _AROUND)
         self._cells, self._weights = found[covered], weights[covered]
+        self.discount(space.rest)
 
-    def __call__(self, u: Floats) -> dict[str, float]:
-        """The largest Fourier amplitude, along the normal, on any circle, and the number of its waves."""
+    def discount(self, relaxed: Floats) -> None:
+        """What a shape has under no load, such as the corners of a capsid, is no fold."""
+        self._at_rest = self._unevenness(relaxed)
+
+    def _unevenness(self, u: Floats) -> Floats:
+        """(circle, point) how far each point lies from its circle's mean, along the normal."""
         x = self.space.sample(u, self._cells, self._weights).reshape(-1, _AROUND, 3)
         if len(x) < 2:
-            return {"fold_amplitude": 0.0, "folds": 0}
+            return np.zeros((1, _AROUND))
         profiles = np.hypot(x[..., 0], x[..., 1]) + 1j * x[..., 2]
         mean = profiles.mean(axis=1, keepdims=True)
         along = np.gradient(mean, axis=0)
-        across = ((profiles - mean) * np.abs(along) / along).imag
+        return ((profiles - mean) * np.abs(along) / along).imag
+
+    def __call__(self, u: Floats) -> dict[str, float]:
+        """The largest Fourier amplitude on any circle, and the number of its waves."""
+        across = self._unevenness(u) - self._at_rest
         amplitudes = 2 / _AROUND * np.abs(np.fft.rfft(across)[:, 2:]).max(axis=0)
         amplitudes[amplitudes < self._ripple] = 0
         largest = float(amplitudes.max())

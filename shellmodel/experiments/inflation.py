@@ -32,6 +32,6 @@ class Deflation(Experiment):
 
     def depart(self, first: float) -> None:
         if is_locked(self.membrane):
-            self.settle_at(max(first, 0.98))
+            self.settle_at(min(max(first, 0.98), 0.999))
         else:
             super().depart(first)

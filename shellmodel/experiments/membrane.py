@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from shellmodel.arrays import Floats, Vector
 from shellmodel.experiments import placement, resolution
 from shellmodel.experiments.continuum import Continuum
+from shellmodel.experiments.edges import supported_edges
 from shellmodel.experiments.network import NetworkEnergy, vertex_space
 from shellmodel.experiments.problem import Pipette, Problem, Volume
 from shellmodel.experiments.quantities import AREA, VOLUME, Dimension, load_dimension
@@ -47,7 +48,7 @@ class Membrane:
         smooth = whole
         if spacing is not None and problem.supports:
             smooth = Triangles(self._scaled(surface.mesh(Sizing(float(np.sqrt(surface.area)) / 20), 3)))
-        self.held = hold(whole, [(support.names, support.kind) for support in problem.supports], smooth)
+        self.held = hold(whole, supported_edges(whole.mesh, problem.supports), smooth)
         self.free_motions = free_rigid_motions(whole, self.held)
 
         self.elastic: Continuum | NetworkEnergy

@@ -7,7 +7,6 @@ from shellmodel.experiments.experiment import Experiment
 from shellmodel.experiments.membrane import Membrane
 from shellmodel.experiments.problem import Forces, Tweezers
 from shellmodel.loads import forces
-from shellmodel.loads.supports import rigid_velocities
 from shellmodel.solve.term import Load
 
 
@@ -17,18 +16,6 @@ class Pulling(Experiment):
     def __init__(self, membrane: Membrane, pattern: Floats) -> None:
         super().__init__(membrane)
         self.loads = [Load(forces.Work(self.space, pattern), lambda force: -force)]
-        self._pattern = self.space.vector(pattern)[self.space.node_dofs[: self.space.node_layout.owned]]
-        self._strength = float(np.linalg.norm(pattern, axis=1).sum())
-
-    def cautions(self, u: Floats) -> list[str]:
-        points = u[self.space.node_dofs[: len(self._pattern)]]
-        resultant = self.space.layout.sum(np.tensordot(rigid_velocities(points), self._pattern, 2))
-        if np.abs(self.membrane.free_motions @ resultant).max(initial=0) <= 0.01 * self._strength:
-            return []
-        return [
-            "the forces do not balance and no support takes up the rest: it is spread over the surface, "
-            "to keep the mean translation and rotation at zero"
-        ]
 
 
 class Forcing(Pulling):

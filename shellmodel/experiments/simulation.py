@@ -89,7 +89,8 @@ class Simulation:
             self.follower = None
             return
         if self.follower is None:
-            experiment.depart(target)
+            first_arc = experiment.unloaded + (target - experiment.unloaded) / _ARC_STEPS
+            experiment.depart(first_arc if self.problem.method == "arc_length" else target)
             self.follower = self._follower(np.sign(target - experiment.unloaded))
         for event in self.follower.towards(target):
             if isinstance(event, Crossing):

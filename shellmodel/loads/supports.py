@@ -1,6 +1,6 @@
 """What the supports hold, and which rigid motions they leave free."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,13 +45,13 @@ class Held:
         return Holds(space.node_dofs[mine], projectors, angles[turning])
 
 
-def hold(whole: Triangles, supports: Iterable[tuple[Sequence[str], str]], smooth: Triangles) -> Held:
-    """For pairs of edge names and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
+def hold(whole: Triangles, supports: Iterable[tuple[Ints, str]], smooth: Triangles) -> Held:
+    """For pairs of edges and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
     shape = whole.mesh.triangles.shape
     slopes, directors, mirrors = np.zeros(shape, bool), np.zeros((*shape, 3)), np.zeros((*shape, 3))
     rough, exact = np.zeros((2, len(whole.points), 3, 3))
-    for names, kind in supports:
-        cells, sides = whole.sides(np.concatenate([whole.mesh.edges[name] for name in names]))
+    for edges, kind in supports:
+        cells, sides = whole.sides(edges)
         nodes = whole.cell_nodes[cells[:, None], whole.side_nodes[sides]]
         normals = _normals(smooth, whole.points[nodes])
         if kind in _HOLD_SLOPE:

@@ -33,7 +33,7 @@ def volume(space: Space, *, closed: bool) -> Integral:
 
 
 class FollowedVolume(Integral):
-    """The volume swept step by step, for a pressure on a surface whose free edge leaves it no potential.
+    """The swept volume, for a pressure on a surface whose free edge leaves it no potential.
 
     Where it was last rebased, its gradient is the exact follower force, and its Hessian the symmetric part of that
     force's derivative.
@@ -47,5 +47,6 @@ class FollowedVolume(Integral):
         return self._so_far + super().add(u, gradient, matrix, weight)
 
     def rebase(self, u: Floats) -> None:
-        self._so_far = self.add(u, np.zeros(self.space.layout.size))
+        self.reference = self.space.rest
+        self._so_far = super().add(u, np.zeros(self.space.layout.size))
         self.reference = u.copy()

@@ -24,7 +24,7 @@ class Term(ABC):
         """Lets the next Hessian use the stresses that the step from `before` predicted. None makes it exact."""
 
     def rebase(self, u: Floats) -> None:  # noqa: B027
-        """Adapts to the neighbourhood of u, without changing the value there."""
+        """Adapts to the neighbourhood of u, before it is linearised there."""
 
 
 class Elastic(Term):
