@@ -31,7 +31,8 @@ def buckle(D: float, mesh_size: float) -> sm.Critical:
     try:
         path = sm.simulate(problem, observer=StopAtBuckling())
     except sm.SolverStopped as stop:
-        path = stop.path or sm.Path()
+        assert stop.path is not None
+        path = stop.path
     if not path.critical:
         raise SystemExit(f"With D = {D:g}, no buckling was found: {path.reason or 'the membrane stays stable'}")
     return path.critical[0]

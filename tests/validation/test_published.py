@@ -19,6 +19,9 @@ def test_the_thin_roof_bifurcates_and_then_snaps_back_along_its_published_curve(
     assert roofs.deviation(path, 6.35) < roofs.TOLERANCE
     assert [point.kind for point in path.critical[:2]] == ["bifurcation", "limit_point"]
     assert [point.load for point in path.critical[:2]] == approx([525, roofs.published_limit(6.35)], rel=0.01)
+    shape = path.critical[0].shape
+    centre = np.linalg.norm(shape.points[:, :2] - [254, 0], axis=1).argmin()
+    assert abs(shape.point_fields["mode_1"][centre, 2]) < 1e-3  # one half rises as the other falls
 
 
 @pytest.mark.parametrize(("branch", "volume", "mesh_size"), [("prolate", 0.9, 0.3), ("oblate", 0.65, 0.2)])
