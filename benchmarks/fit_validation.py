@@ -32,7 +32,7 @@ from shellmodel.experiments.fit.search import Search
 from shellmodel.experiments.measurements import Measurements
 from shellmodel.experiments.path import Observer
 from shellmodel.experiments.resolution import finest_size
-from shellmodel.experiments.run import solve
+from shellmodel.experiments.run import simulate
 from shellmodel.parallel import world
 from shellmodel.results.display import Display
 
@@ -94,7 +94,7 @@ def timed_fit(problem: sm.Problem, data: Measurements, free: str, columns: str |
     start = time.process_time()
     found = fit(problem, data, free, columns=columns, observer=Stages())
     middle = time.process_time()
-    path = solve(replace(problem, material=found.material, loads=found.points.loads))
+    path = simulate(replace(problem, material=found.material, loads=found.points.loads))
     spent, forward = middle - start, time.process_time() - middle
     difference = np.abs(path[found.points.columns[0]][found.points.load] / found.model - 1).max()
     print(", ".join(f"{name} = {value:.5g} +- {found.stderrs[name]:.2g}" for name, value in found.values.items()))
@@ -108,7 +108,7 @@ def timed_fit(problem: sm.Problem, data: Measurements, free: str, columns: str |
 def recovery(file: str) -> None:
     case = bundled("aspiration_patch_si")
     data = read_measurements(file, case)
-    solve(replace(case.problem, loads=[0.0]))  # compiles
+    simulate(replace(case.problem, loads=[0.0]))  # compiles
     for k, D in ((1 / 3, 3), (3, 1 / 3), (1 / 3, 1 / 3), (3, 3)):
         print(f"from {k:.2g} k and {D:.2g} D")
         timed_fit(scaled(case.problem, k=k, D=D), data, "k,D")
@@ -116,7 +116,7 @@ def recovery(file: str) -> None:
 
 def tweezers(file: str) -> None:
     case = bundled("red_cell_tweezers")
-    solve(replace(case.problem, loads=[0.0], mesh_size=1e-6))  # compiles
+    simulate(replace(case.problem, loads=[0.0], mesh_size=1e-6))  # compiles
     timed_fit(case.problem, read_measurements(file, case), "shear_modulus", "axial_diameter")
 
 
@@ -141,7 +141,7 @@ def coverage() -> None:
     """The tongue is a function of suction/k and D/k alone."""
     problem = bundled("aspiration_patch", "mesh.size=0.2").problem
     factors, loads = np.geomspace(1 / 4.5, 4.5, 6), np.linspace(0.15, 1.08, 12) ** 2
-    table = [solve(replace(scaled(problem, D=factor), loads=loads))["tongue_length"] for factor in factors]
+    table = [simulate(replace(scaled(problem, D=factor), loads=loads))["tongue_length"] for factor in factors]
     spline = RectBivariateSpline(np.log(0.02 * factors), np.sqrt(loads), table)
 
     def curve(material: sm.Material, suctions: Floats) -> Floats:
@@ -161,7 +161,7 @@ def coverage() -> None:
 
 def noisy() -> None:
     problem, random = bundled("aspiration_patch", "mesh.size=0.2").problem, np.random.default_rng(2)
-    tongues = solve(replace(problem, loads=SUCTIONS))["tongue_length"]
+    tongues = simulate(replace(problem, loads=SUCTIONS))["tongue_length"]
     data = [_noisy_data(tongues, random, with_errors=True) for _ in range(2)]
     _coverage([timed_fit(scaled(problem, k=2, D=0.7), each, "k,D") for each in data], {"k": 1.0, "D": 0.02})
 
@@ -178,7 +178,7 @@ def mesh(file: str, *names: str) -> None:
         elif problem.method == "load":
             problem = replace(problem, branch="unstable")
         for size in (2 * default, default):
-            path = solve(each := replace(problem, mesh_size=size))
+            path = simulate(each := replace(problem, mesh_size=size))
             found, misses, estimates = check_mesh(each, path, world(), Observer()), [], []
             for row in rows:
                 if row["load"]:

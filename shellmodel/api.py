@@ -18,8 +18,7 @@ from shellmodel.experiments.problem import (
     Tweezers,
     Volume,
 )
-from shellmodel.experiments.run import aspirate
-from shellmodel.experiments.run import solve as simulate
+from shellmodel.experiments.run import aspirate, simulate
 from shellmodel.material import (
     Bond,
     Density,

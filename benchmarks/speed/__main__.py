@@ -21,7 +21,8 @@ def bulge(side: int, ranks: int = 1) -> Run:
 
 def phases(each: Run) -> str:
     seconds, count = each.summary["seconds"], each.summary["iterations"]
-    return f"{each.solve:.3g} s: {count} factorisations take {seconds['factorise']:.3g} s and assembly {seconds['assemble']:.3g} s"
+    parts = f"{count} factorisations {seconds['factorise']:.3g} s, assembly {seconds['assemble']:.3g} s"
+    return f"{each.solve:.3g} s ({parts})"
 
 
 def start() -> Rows:
@@ -50,7 +51,8 @@ def peer() -> Rows:
     ours = bulge(32)
     difference = abs(ours.column("potential")[-1] / theirs["potential"] - 1)
     ratio = theirs["seconds"] / ours.solve
-    result = f"**{ratio:.1f} ×**: {ours.solve:.2f} s against {theirs['seconds']:.1f} s. The potentials differ by {difference:.0e}"
+    result = f"**{ratio:.1f} ×**: {ours.solve:.2f} s against {theirs['seconds']:.1f} s"
+    result += f". The potentials differ by {difference:.0e}"
     yield "bulge on 2,048 cells, against NGSolve", "10 ×", result, ratio >= 10 and difference < 1e-3
 
 

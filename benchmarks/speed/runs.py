@@ -13,7 +13,7 @@ from pathlib import Path
 
 BIN = Path(sys.executable).parent
 CASES = Path(__file__).parents[2] / "demos" / "cases"
-ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+VARIABLES = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def timed(*command: object, **variables: str) -> tuple[float, float, str]:
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         process = subprocess.Popen(
-            map(str, command), stdout=out, stderr=errors, env=os.environ | ONE_THREAD | variables
+            map(str, command), stdout=out, stderr=errors, env=os.environ | VARIABLES | variables
         )
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start

@@ -67,12 +67,6 @@ def _split(written: Any, dimension: Dimension) -> tuple[float, str]:
     raise InputError(f'must be {kind}, such as 1.5 or "1.5 {example}", not {quoted(written)}')
 
 
-def parse_quantity(text: str, dimension: Dimension, key: str) -> float:
-    """In SI if the text has a unit, or else the bare number."""
-    with _under(key):
-        return read_quantity(text, dimension).value
-
-
 @contextmanager
 def _under(key: str) -> Iterator[None]:
     try:

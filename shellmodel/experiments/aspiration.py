@@ -81,7 +81,7 @@ class Aspiration(Experiment):
         turn = np.ptp(np.arctan2(np.maximum(self.tube.seal - rho, 0), np.maximum(self.tube.lip - nodes[..., 2], 0)), 1)
         if self.space.layout.max(turn[touching & (rho.min(axis=1) < self.tube.seal)]) < 1.2:
             return []
-        return ["single triangles span most of the pipette's lip, so the tongue may be off: use a finer mesh"]
+        return ["single triangles span most of the pipette's lip, so the tongue may be off: use smaller triangles"]
 
     def guard(self) -> float:
         super().guard()
@@ -97,9 +97,10 @@ class Aspiration(Experiment):
 
     def _depth(self, suction: float) -> float:
         radius, load = self.tube.radius, abs(suction) * self.tube.radius
-        as_plate, as_membrane = load * radius**2 / 16, np.cbrt(load / self.membrane.stretching_modulus)
+        modulus = self.membrane.stretching_modulus or 2 * load  # a fluid has only its tension
+        as_plate, as_membrane = load * radius**2 / 16, np.cbrt(load / modulus)
         # Triangles that are long for the lip, as meshed or as stretched, would cog over a wall that is too stiff.
-        coarseness = self._coarseness * max(1.0, (1 + load / self.membrane.stretching_modulus) / 1.8)
+        coarseness = self._coarseness * max(1.0, (1 + load / modulus) / 1.8)
         allowance = 1.0 if self.space.whole.degree == 1 else float(np.clip(coarseness**2.5, 0.25, 20))
         return _DEPTH * allowance * radius / (1 / as_plate + 1 / as_membrane)
 

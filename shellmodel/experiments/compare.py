@@ -130,7 +130,7 @@ def compare(
     if not len(spacings):
         raise InputError("give at least one spacing", "--spacing")
     from shellmodel.experiments.checks import check
-    from shellmodel.experiments.run import solve
+    from shellmodel.experiments.run import simulate
 
     for spacing in (None, *spacings):
         check(problem, spacing)
@@ -141,7 +141,7 @@ def compare(
     for number, spacing in enumerate((None, *in_order)):
         observer.stage(f"lattice {number} of {len(in_order)}" if number else "the continuum")
         try:
-            paths[spacing] = solve(replace(problem, loads=loads), lattice=spacing, comm=comm, observer=observer)
+            paths[spacing] = simulate(replace(problem, loads=loads), lattice=spacing, comm=comm, observer=observer)
         except InputError:
             raise
         except SolverStopped as stop:

@@ -61,6 +61,11 @@ class Experiment:
             return [
                 "a sphere with both area and volume held has no unique tension: it is given as 0, with its pressure"
             ]
+        if self._is_unbalanced(u):
+            return [
+                "the forces do not balance and no support takes up the rest: it is spread over the surface, "
+                "to keep the mean translation and rotation at zero"
+            ]
         return []
 
     def guard(self) -> float:
@@ -78,7 +83,7 @@ class Experiment:
             return "the membrane collapses under compression, to less than a quarter of its area"
         return (
             "either the membrane cannot bear this load, or it bends or stretches more sharply than its triangles can "
-            "follow. If a finer mesh stops at the same load, it is the first"
+            "follow. If smaller ones stop at the same load, it is the first"
         )
 
     def settle_at(self, load: float) -> None:
@@ -89,6 +94,16 @@ class Experiment:
             return
         if not settle(equations, self.guard, symmetric=from_sphere):
             raise Stalled("no stable equilibrium was found")
+
+    def _is_unbalanced(self, u: Floats) -> bool:
+        """At equilibrium, all that is left of the residual is the force that holds the rigid motions."""
+        equations = self.equations
+        if not (equations.loads and equations.load and len(equations.gauge.rows)):
+            return False
+        here = equations.evaluate(u)
+        forces = equations.residual(here, u), equations.load * here.gradients[1]
+        held, applied = self.space.layout.sum([np.abs(force).sum() for force in forces])
+        return bool(held > 0.01 * applied)
 
     def _sides(self, u: Floats) -> tuple[Floats, Floats]:
         """The lengths and areas of the flat triangles."""

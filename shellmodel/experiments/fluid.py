@@ -34,7 +34,7 @@ def regularisation_constants(problem: Problem, kappa: float) -> list[float]:
     return [
         SHEAR * kappa / area,
         dilation * kappa / area,
-        problem.area / area if isinstance(problem.area, float) else 1,
+        1.0 if isinstance(problem.area, str | None) else problem.area / area,
     ]
 
 

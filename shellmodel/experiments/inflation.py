@@ -16,9 +16,8 @@ class Inflation(Experiment):
         self.loads = [Load(volume, lambda pressure: -pressure)]
 
     def cautions(self, u: Floats) -> list[str]:
-        if self._conservative:
-            return []
-        return ["a pressure on a surface with a free edge has no potential, so unstable_modes cannot show flutter"]
+        flutter = "a pressure on a surface with a free edge has no potential, so unstable_modes cannot show flutter"
+        return super().cautions(u) + ([] if self._conservative else [flutter])
 
 
 class Deflation(Experiment):

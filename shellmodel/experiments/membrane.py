@@ -46,7 +46,9 @@ class Membrane:
         self.whole = whole = Triangles(self._scaled(on_root(comm, lambda: _mesh(problem, spacing, pole))))
 
         smooth = whole
-        if spacing is not None and problem.supports:
+        if any(
+            spacing is not None or support.kind in ("simple", "sliding", "symmetry") for support in problem.supports
+        ):
             smooth = Triangles(self._scaled(surface.mesh(Sizing(float(np.sqrt(surface.area)) / 20), 3)))
         self.held = hold(whole, supported_edges(whole.mesh, problem.supports), smooth)
         self.free_motions = free_rigid_motions(whole, self.held)

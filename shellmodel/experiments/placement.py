@@ -6,13 +6,15 @@ from shellmodel.arrays import Floats, Vector
 from shellmodel.errors import InputError
 from shellmodel.experiments.problem import Problem
 from shellmodel.surface.mesh import Mesh
+from shellmodel.surface.topology import area_vectors
 
 
 def axis(problem: Problem) -> Floats:
-    """The x and y of the pipette's axis: the middle of the surface, moved into any upright planes of symmetry."""
+    """The x and y of the pipette's axis: the centroid of the surface, moved into any upright planes of symmetry."""
     outline, diameter = problem.surface.outline, problem.surface.diameter
-    middle = (outline.points[:, :2].min(axis=0) + outline.points[:, :2].max(axis=0)) / 2
-    if np.linalg.norm(middle) < 0.02 * diameter:  # drawn about z already
+    areas = np.linalg.norm(area_vectors(outline.points, outline.triangles), axis=1)
+    middle = np.average(outline.points[outline.triangles, :2].mean(axis=1), axis=0, weights=areas)
+    if np.linalg.norm(middle) < 1e-4 * diameter:  # drawn about z already
         middle = np.zeros(2)
     normals, offsets = [], []
     for name in (name for support in problem.supports if support.kind == "symmetry" for name in support.names):

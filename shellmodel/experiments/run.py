@@ -11,7 +11,7 @@ from shellmodel.parallel import Comm, world
 from shellmodel.surface.base import Surface
 
 
-def solve(
+def simulate(
     problem: Problem,
     *,
     lattice: float | None = None,
@@ -55,4 +55,4 @@ def aspirate(
     """
     if supports is None:
         supports = () if surface.closed else (Support("rim", "clamped"),)
-    return solve(Problem(surface, material, pipette, suction, supports=supports, **options))
+    return simulate(Problem(surface, material, pipette, suction, supports=supports, **options))

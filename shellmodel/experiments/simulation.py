@@ -101,7 +101,8 @@ class Simulation:
     def _follower(self, sense: float) -> Follower:
         problem, load_stride = self.problem, np.inf
         if problem.method == "arc_length":
-            load_stride = abs(problem.loads[-1] / self.membrane.load_scale - self.experiment.unloaded) / _ARC_STEPS
+            ends = [problem.loads[-1] / self.membrane.load_scale, self.equations.load, self.experiment.unloaded]
+            load_stride = float(np.ptp(ends)) / _ARC_STEPS
         stable = problem.method == "load" if problem.branch is None else problem.branch == "stable"
         return Follower(Stepper(self.equations, self.experiment.guard, load_stride), stable=stable, sense=sense)
 

@@ -46,7 +46,7 @@ class Held:
 
 
 def hold(whole: Triangles, supports: Iterable[tuple[Ints, str]], smooth: Triangles) -> Held:
-    """For pairs of edges and a kind. Normals come from `smooth`, a mesh of the same shape with curved cells."""
+    """For pairs of edges and a kind. Normals come from `smooth`, an accurate mesh of the same shape."""
     shape = whole.mesh.triangles.shape
     slopes, directors, mirrors = np.zeros(shape, bool), np.zeros((*shape, 3)), np.zeros((*shape, 3))
     rough, exact = np.zeros((2, len(whole.points), 3, 3))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from shellmodel.case import Case
 from shellmodel.errors import InputError, ShellmodelError, SolverStopped
 from shellmodel.experiments.path import Observer, Path
-from shellmodel.experiments.run import solve
+from shellmodel.experiments.run import simulate
 from shellmodel.parallel import Comm, on_root
 from shellmodel.results.checkpoint import Checkpoint
 from shellmodel.results.display import Display
@@ -58,7 +58,7 @@ def _solve(recorder: Recorder, petsc_options: str) -> Path:
     case = recorder.display.case
     try:
         with case.naming_file():
-            return solve(
+            return simulate(
                 case.problem,
                 lattice=recorder.lattice,
                 comm=recorder.comm,

@@ -58,23 +58,37 @@ def _descend(equations: Equations, guard: Guard, limit: int = 400) -> bool | Non
         longest = guard()
         if not (equations.linearise(before, shift) and make_definite(equations)):
             return None
-        shift, residual = equations.shift, equations.residual(equations.here, equations.z)
-        step = equations.correction(equations.here, equations.z)
-        error = equations.reach(step) / equations.displacement
+        shift = equations.shift
+        restored = _restore_constraints(equations, longest) if shift and equations.constraints else 0.0
+        residual = equations.residual(equations.here, equations.z)
+        step = equations.solve(residual) if shift else equations.correction(equations.here, equations.z)
+        error = max(restored, equations.reach(step)) / equations.displacement
         equations.watch(equations.load, error)
         start = equations.z
         gain = abs(float(equations.layout.sum(residual @ step[equations.owned])))
-        flat = gain <= 1e-9 * abs(equations.here.values[0]) and error < 0.1
+        flat = gain <= 1e-9 * abs(equations.here.values[0]) and error < 0.1 and restored <= equations.reach(step)
         if error <= (100 * TOLERANCE if equations.softness == 1 else 1e-2) or flat:
             return iteration > 0
         length = _curved_search(equations, step, longest)
-        if not length and before is None:
+        if not length and before is None and restored <= equations.reach(step):
             return iteration > 0
         before = start if length and not shift else None
         shift = shift / 4 if length >= 1 else shift
         if shift * equations.dot(step, step) < 1e-3 * gain:
             shift = 0.0
     return None
+
+
+def _restore_constraints(equations: Equations, longest: float) -> float:
+    """Moves towards them, and says how far. Within a shifted Newton step, this would inflate the multipliers."""
+    move = equations.solve(np.zeros(equations.layout.owned), equations.misses(equations.here, equations.z))
+    move[equations.multipliers] = 0
+    reach = equations.reach(move)
+    for length in min(1.0, longest / max(reach, 1e-300)) * 0.3 ** np.arange(4):
+        if (there := equations.evaluate(equations.z + length * move)).finite:
+            equations.z, equations.here = equations.z + length * move, there
+            break
+    return reach
 
 
 def _curved_search(equations: Equations, step: Floats, longest: float, *, first: float = 1.0) -> float:
@@ -90,12 +104,16 @@ def _curved_search(equations: Equations, step: Floats, longest: float, *, first:
 
     def attempt(length: float) -> tuple[float, Floats]:
         trial = z + length * step
+        trial[equations.multipliers] = (z + min(length, 1.0) * step)[equations.multipliers]
         there = equations.evaluate(trial)
         merit = equations.merit(there, aim)
         if not there.finite:
             return merit, trial
         beyond_linear = equations.residual(there, aim) - residual - length * slope
-        bend = equations.solve(beyond_linear, equations.misses(there, aim) - max(0.0, 1 - length) * misses)
+        expected_misses = misses if equations.shift else (1 - length) * misses
+        bend = equations.solve(beyond_linear, equations.misses(there, aim) - expected_misses)
+        if equations.shift:
+            bend[equations.multipliers] = 0
         if equations.reach(bend) > length * equations.reach(step):
             return merit, trial
         return min((merit, trial), (equations.merit(equations.evaluate(trial + bend), aim), trial + bend), key=_merit)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from shellmodel.case import bundled_text
-from shellmodel.case.units import parse_quantity
+from shellmodel.case.units import read_quantity
 from shellmodel.errors import InputError
 from shellmodel.experiments.quantities import AREA, CURVATURE, ENERGY, FORCE, LENGTH, NUMBER, PRESSURE, TENSION, VOLUME
 
@@ -27,7 +27,7 @@ SPELLINGS = [
 @pytest.mark.parametrize(("dimension", "value", "texts"), SPELLINGS)
 def test_every_spelling_gives_the_si_value(dimension, value, texts):
     for text in texts.split("|"):
-        assert parse_quantity(text, dimension, "key") == pytest.approx(value, rel=1e-13, abs=0), text
+        assert read_quantity(text, dimension).value == pytest.approx(value, rel=1e-13, abs=0), text
 
 
 @pytest.mark.parametrize(
@@ -51,9 +51,8 @@ def test_every_spelling_gives_the_si_value(dimension, value, texts):
     ],
 )
 def test_doubtful_values_are_refused(text, dimension, cause):
-    with pytest.raises(InputError, match=cause) as error:
-        parse_quantity(text, dimension, "key")
-    assert error.value.key == "key"
+    with pytest.raises(InputError, match=cause):
+        read_quantity(text, dimension)
 
 
 def test_results_come_in_the_units_of_the_case(bundled):

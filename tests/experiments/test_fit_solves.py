@@ -15,7 +15,7 @@ from shellmodel.experiments.fit.points import select
 from shellmodel.experiments.measurements import Measurements
 from shellmodel.experiments.onset import critical_load
 from shellmodel.experiments.path import Observer
-from shellmodel.experiments.run import solve
+from shellmodel.experiments.run import simulate
 from shellmodel.parallel import world
 
 PATCH = sm.Problem(
@@ -37,7 +37,7 @@ CAPSID = sm.Problem(
 
 
 def computed(problem, column):
-    return Measurements(np.array(problem.loads), {column: solve(problem)[column]}, {})
+    return Measurements(np.array(problem.loads), {column: simulate(problem)[column]}, {})
 
 
 def response(problem, data):
@@ -54,7 +54,7 @@ def test_sensitivities_match_differences_of_full_solves(problem, column):
     known, h = model.afresh(np.zeros(2)), 0.01
     for i, name in enumerate(("k", "D")):
         if problem is CAPSID:
-            up, down = (solve(scaled(problem, **{name: np.exp(x)}))[column] for x in (h, -h))
+            up, down = (simulate(scaled(problem, **{name: np.exp(x)}))[column] for x in (h, -h))
         else:
             up, down = (model.near(x * np.eye(2)[i], known, lambda _: False).table[:, 0] for x in (h, -h))
         slopes = known.slopes[:, 0, i]
@@ -65,7 +65,7 @@ def test_a_fit_from_a_guess_too_soft_ends_on_a_plain_run():
     guess = scaled(PATCH, k=1 / 3, D=1 / 3)
     found = fit(guess, computed(PATCH, "tongue_length"), "k,D")
     assert found.values == pytest.approx({"k": 1.0, "D": 0.02}, rel=2e-3)
-    assert found.model == pytest.approx(solve(replace(PATCH, material=found.material))["tongue_length"], rel=1e-8)
+    assert found.model == pytest.approx(simulate(replace(PATCH, material=found.material))["tongue_length"], rel=1e-8)
 
 
 def test_the_search_for_a_critical_load_widens_its_range():
@@ -80,7 +80,7 @@ def test_the_estimate_covers_the_error_of_a_clamped_plate_and_is_not_idle(degree
     pressure, material = 1e-4, sm.Koiter(young=1e4, poisson=0.3, thickness=0.1)
     plate = sm.Problem(sm.disc(1.0), material, sm.Pressure(), [pressure], supports=[sm.Support()])
     plate = replace(plate, mesh_size=0.5, degree=degree)
-    path = solve(plate)
+    path = simulate(plate)
     error = abs(path["volume"][0] - np.pi * pressure / (192 * 10 / (12 * (1 - 0.3**2))))
     assert error < check_mesh(plate, path, world(), Observer()).errors[0]["volume"] < 5 * error
 
@@ -91,7 +91,7 @@ def test_rows_that_the_finer_solve_cannot_reach_have_no_estimate():
             if load > 0.11:
                 raise sm.SolverStopped("asked to")
 
-    found = check_mesh(PATCH, solve(PATCH), world(), Stop())
+    found = check_mesh(PATCH, simulate(PATCH), world(), Stop())
     assert [np.isnan(row["tongue_length"]) for row in found.errors] == [False, True, True]
     assert "2 of 3 rows" in found.reason and "asked to" in found.reason
 

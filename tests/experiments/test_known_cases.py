@@ -109,3 +109,31 @@ def test_a_surface_that_passes_through_itself_is_noted():
     pinch = sm.Forces([sm.PointForce((0, 0, z), (0, 0, -np.sign(z))) for z in (0.405, -0.405)])
     path = sm.simulate(sm.Problem(sm.red_cell(3.91), sm.Koiter(1.0, 0.3, 0.3), pinch, [1e-3, 0.03], mesh_size=0.3))
     assert [note for note in path.notes if "through itself" in note and "row 2" in note]
+
+
+def test_a_quarter_follows_the_whole_patch_up_the_bore():
+    supports = [sm.Support("rim"), sm.Support(["left", "bottom"], "symmetry")]
+    quarter = dataclasses.replace(bundled("aspiration_patch"), surface=sm.rectangle(4.5, 4.5), supports=supports)
+    path = sm.simulate(dataclasses.replace(quarter, loads=[1.2]))
+    assert path["tongue_length"][0] == pytest.approx(TONGUES[-1], rel=0.01)  # the square has about the disc's area
+    assert not path.critical
+
+
+@pytest.mark.parametrize(
+    "surface", [sm.cylinder(3.0, 8.0), sm.sphere(8.0, polar_angles=(150, 180))], ids=["tube", "bowl"]
+)
+def test_suction_lifts_the_near_sheet_alone_whichever_way_it_faces(surface):
+    material = sm.Network(sm.Harmonic(1.0), D=0.02, rest_curvature="reference")
+    path = sm.aspirate(surface, material, sm.Pipette(1.0, lip_radius=0.25, wall=0.5), [0, 0.02], mesh_size=0.25)
+    assert (path["volume"][0], path["fold_amplitude"][0]) == pytest.approx((0, 0), abs=1e-9)
+    rise = np.diff(path["tongue_length"])[0]
+    assert rise > 0.01
+    assert path.shapes[-1].point_fields["displacement"][:, 2].min() > -rise
+
+
+def test_a_vesicle_in_the_pipette_keeps_its_area_and_volume():
+    held = {"area": "rest", "volume": 0.97 * 36 * np.pi, "mesh_size": 0.25}
+    path = sm.aspirate(sm.sphere(3.0), sm.Helfrich(1.0), sm.Pipette(1.0, lip_radius=0.25), [0, 1], **held)
+    assert path["volume"] == pytest.approx(held["volume"], rel=1e-9)
+    assert path["energy"][0] / (8 * np.pi) == pytest.approx(1.058, abs=0.01)  # Seifert, Berndl and Lipowsky's prolate
+    assert path["tongue_length"][1] > path["tongue_length"][0]

@@ -88,3 +88,30 @@ def test_unbalanced_forces_on_a_free_body_are_noted():
     loading = sm.Forces([sm.PointForce((1, 0, 0), (1, 0, 0))])
     path = sm.simulate(sm.Problem(sm.sphere(1.0), sm.Koiter(1.0, 0.3, 0.1), loading, [1e-4], mesh_size=0.2))
     assert "do not balance" in path.notes[0]
+
+
+def test_a_named_edge_overrides_the_rim():
+    sides = [(["right", "top", "bottom"], "clamped")], [("rim", "clamped"), ("left", "free")]
+    listed, overridden = (inflate(sm.rectangle(1.0, 1.0), each, 0.01, mesh_size=0.25)["energy"][0] for each in sides)
+    assert overridden == pytest.approx(listed, rel=1e-10)
+
+
+def test_a_dome_on_a_rim_that_cannot_hold_it_down_is_noted():
+    dome = sm.sphere(1.0, polar_angles=(0, 90))
+    path = inflate(dome, [("rim", "simple")], 1e-3, sm.Koiter(10.0, 0.3, 0.1), mesh_size=0.3)
+    assert "do not balance" in path.notes[0]
+    assert abs(path["volume"][0]) < 0.01
+
+
+def test_mirrors_that_meet_at_a_sharp_angle_both_hold():
+    """A sector of 15°, whose apex lies on the axis of the whole plate."""
+    count, turn = 12, np.exp(1j * np.pi / 12)
+    radii = np.arange(1, count + 1) / count
+    z = np.concatenate([[0], radii, radii * turn])
+    a, b = np.arange(1, count), np.arange(1, count) + count
+    triangles = np.vstack([[[0, 1, count + 1]], np.column_stack([a, a + 1, b + 1]), np.column_stack([a, b + 1, b])])
+    edges = {"one": [(0, 1), *zip(a, a + 1, strict=True)], "other": [(0, count + 1), *zip(b, b + 1, strict=True)]}
+    sector = sm.from_triangles(np.column_stack([z.real, z.imag, 0 * z.real]), triangles, edges=edges, smooth=False)
+    supports = [(["one", "other"], "symmetry"), ("rim", "clamped")]
+    (row,) = inflate(sector, supports, 0.05, probes={"O": (0, 0, 0)}, mesh_size=0.3).rows
+    assert np.hypot(row["O_x"], row["O_y"]) < 1e-12 < row["O_z"]
