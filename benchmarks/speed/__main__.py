@@ -74,7 +74,7 @@ def lattice() -> Rows:
                 return each, f"{each.solve:.3g} s at {size} (error {error:.2%})"
         raise SystemExit(f"none of {sizes} is within 0.5%")
 
-    shell, of_shell = coarsest("--set mesh.size={}", (0.16, 0.14, 0.13, 0.12, 0.11, 0.1))
+    shell, of_shell = coarsest("--set mesh.size={}", (0.15, 0.14, 0.13, 0.12, 0.11, 0.1))
     network, of_network = coarsest("--lattice {}", (0.1, 0.08, 0.07, 0.06, 0.05, 0.04))
     ratio = network.solve / shell.solve
     result = f"**{ratio:.1f} ×**: {of_shell} against {of_network}"

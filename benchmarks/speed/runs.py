@@ -37,9 +37,7 @@ def timed(*command: object, **variables: str) -> tuple[float, float, str]:
     """Wall seconds, peak gigabytes and standard output."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        process = subprocess.Popen(
-            map(str, command), stdout=out, stderr=errors, env=os.environ | VARIABLES | variables
-        )
+        process = subprocess.Popen(map(str, command), stdout=out, stderr=errors, env=os.environ | VARIABLES | variables)
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
         out.seek(0)

@@ -30,6 +30,7 @@ class Aspiration(Experiment):
         wall = 1e3 if pipette.wall is None else pipette.wall / length
         self.tube = Tube(pipette.radius / length, pipette.lip_radius / length, wall)
         self._coarseness = membrane.mesh_size / resolution.lip_size(pipette) / (whole.degree / 2)
+        self.is_coarse = whole.degree > 1 and self._coarseness > 1.3
         self._aspirated = AspiratedVolume(self.space, self.tube)
         rising = whole.area_vectors(np.full((1, 2), 1 / 3))[:, 0, 2]
         side = float(np.sign(rising[whole.locate(np.array(placement.crossings(whole.mesh, np.zeros(2))[:1]))[0][0]]))
@@ -57,8 +58,8 @@ class Aspiration(Experiment):
             equations.gauge = gauge(self.space, null_space(motions[None, :, 2]).T @ motions)
 
     def depart(self, first: float) -> None:
-        """The wall has no stiffness until it is pressed, so the path starts at a small suction."""
-        suction = min(first, 2 / self.tube.radius**3)
+        """The wall has no stiffness until it is pressed, so the path starts where the membrane bends only a little."""
+        suction = min(first, 3.9 / self.tube.seal**3)
         if self._is_free:
             self.equations.z = self.equations.z + self._upward(0.05 * self.tube.lip)
         self.settle_at(suction)
@@ -153,8 +154,6 @@ class Aspiration(Experiment):
     def _facing(self, u: Floats) -> Mask:
         """The cells on the pipette's side of the cell's widest part."""
         latitude, centres = self._latitude[self.space.cells], self.space.positions(u).mean(axis=1)
-        weights = np.hypot(centres[:, 0], centres[:, 1]) ** 8 * self.membrane.whole.integrals[self.space.cells].sum(
-            axis=1
-        )
+        weights = np.hypot(centres[:, 0], centres[:, 1]) ** 8 * self.space.areas
         total, weight = self.space.layout.sum(np.array([weights @ latitude, weights.sum()]))
         return latitude < total / weight

@@ -20,6 +20,8 @@ class Experiment:
     unloaded = 0.0
     can_unload = True
     """Whether the path can be followed back to no load. If not, the relaxed state stands for that."""
+    is_coarse = False
+    """Whether the mesh is known to be coarse enough to give false critical points."""
 
     def __init__(self, membrane: Membrane) -> None:
         self.membrane, self.space, self.equations = membrane, membrane.space, membrane.equations

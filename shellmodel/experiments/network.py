@@ -27,7 +27,7 @@ def vertex_space(whole: Triangles) -> Space:
 class NetworkEnergy(Elastic):
     def __init__(self, space: Space, material: Network, held: Held, scales: Scales) -> None:
         mesh, self.scales, self._size = space.whole.mesh, scales, space.layout.size
-        self._areas = space.whole.integrals.sum(axis=1) * scales.length**2
+        self._areas = space.areas * scales.length**2
         directors, mirrors = held.directors[held.slopes], held.mirrors[held.slopes]
         self.lattice = Lattice(
             scales.length * mesh.points,

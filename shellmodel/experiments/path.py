@@ -86,6 +86,10 @@ class Path:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def __bool__(self) -> bool:
+        """True also with no rows, when it may still hold critical points and a reason."""
+        return True
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:

@@ -65,7 +65,7 @@ class Reporter:
 
     def is_unresolved(self, mode: Floats) -> bool:
         """Whether a mode changes much within single triangles."""
-        nodes, areas = self.space.positions(mode), self.space.whole.integrals[self.space.cells].sum(axis=1)
+        nodes, areas = self.space.positions(mode), self.space.areas
         within, overall = self.space.layout.sum(
             [areas @ each.sum(axis=1) for each in (nodes.var(1), (nodes**2).mean(1))]
         )

@@ -134,10 +134,10 @@ class Simulation:
         with self._not_solving():
             load, shape = crossing.load * self.membrane.load_scale, self.reporter.modes(crossing.z, crossing.shapes)
             self.path.critical.append(Critical(float(load), crossing.kind, crossing.modes, bool(crossing.snaps), shape))
-            if any(map(self.reporter.is_unresolved, crossing.shapes[:1])):
+            if self.experiment.is_coarse or any(map(self.reporter.is_unresolved, crossing.shapes[:1])):
                 self._note(
-                    f"the mode of critical point {len(self.path.critical)} is as short as the triangles, so its load "
-                    "depends on the mesh: refine it, or solve the lattice"
+                    f"the triangles are coarse for critical point {len(self.path.critical)}, whose load may be off, "
+                    "or which may be false: check it on a finer mesh"
                 )
             if crossing.snaps:
                 self._note(f"the membrane snaps at critical point {len(self.path.critical)}, to a distant state")

@@ -27,6 +27,7 @@ class Space:
         self.node_dofs[cell_nodes] = self._position_dofs
         self.nodes = np.zeros(node_layout.size, dtype=int)
         self.nodes[cell_nodes] = whole.cell_nodes[cells]
+        self.areas = whole.integrals[cells].sum(axis=1)
         self.rest = self.vector(whole.points)
 
     def vector(self, nodal: Floats) -> Floats:

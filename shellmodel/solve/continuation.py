@@ -40,12 +40,8 @@ class Follower:
                 self.point = self.point._replace(sense=np.sign(target - self.point.load))
             start = self.point
             end = self.stepper.step(start, target)
-            if (
-                end is not None
-                and self.stable
-                and end.unstable_modes
-                and len(end.state.neutral) < len(start.state.neutral)
-            ):
+            released = end is not None and len(end.state.neutral) < len(start.state.neutral)
+            if end is not None and self.stable and released and end.unstable_modes:
                 self._settle(end.sense, kick=True)  # the mesh has taken hold of a neutral mode, which is no bifurcation
             elif end is not None and end.unstable_modes != start.unstable_modes:
                 yield from self._cross(start, end, target)

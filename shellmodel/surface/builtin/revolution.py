@@ -162,7 +162,7 @@ class Revolution(Shape):
 def _wave_heights(u: Floats, rings: Rings, sectors: int) -> Floats:
     """For each vertex, the amplitude in u of its ring's wave. It fades where the rings are coarse, and at the ends."""
     gaps, per_sector = np.gradient(u), np.bincount(rings.ring) / sectors
-    strength = np.clip(3 - gaps / gaps.min(), 0, 1) * np.clip(per_sector - 1, 0, 1)
+    strength = np.clip(3 - gaps / gaps.min(), 0, 1) * (per_sector > 2)
     from_ends = np.minimum(np.arange(len(u)), np.arange(len(u))[::-1])
     return (_WAVE * gaps * strength * np.clip((from_ends - 1) / 2, 0, 1))[rings.ring]
 

@@ -1,0 +1,46 @@
+"""A run that is resumed, on other ranks or by a later release, ends as an unbroken one does."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.cli.commands import rows, shellmodel, summary
+
+STORED = Path(__file__).parents[1] / "results" / "stored"
+RUNS = {
+    "aspiration_patch": (["mesh.size=0.25"], "0.1", "0.3"),
+    "red_cell_tweezers": (["mesh.size=1.2 um"], '"16 pN"', '"31 pN"'),
+    "hinged_roof": (["mesh.size=60", "loading.method=load"], "2400", "3000"),
+}
+
+
+def assert_same_rows(folder, expected):
+    for row, other in zip(rows(folder / "path.csv"), rows(expected / "path.csv"), strict=True):
+        scale = {name: max(abs(float(value)), 1e-3 * name.startswith("C_")) for name, value in other.items()}
+        differences = {name: abs(float(row[name]) - float(other[name])) for name in other if name != "iterations"}
+        assert {name for name, difference in differences.items() if difference > 1e-6 * scale[name]} == set()
+
+
+@pytest.mark.parametrize(("name", "ranks"), [("aspiration_patch", 3), ("red_cell_tweezers", 1), ("hinged_roof", 1)])
+def test_saved_on_two_ranks_and_resumed_on_others(cases, tmp_path, name, ranks):
+    settings, first, second = RUNS[name]
+
+    def run(folder, values, *options, ranks=1):
+        overrides = [word for each in (*settings, f"loading.values=[{values}]") for word in ("--set", each)]
+        shellmodel("run", cases / f"{name}.toml", "--out", tmp_path / folder, *overrides, *options, ranks=ranks)
+
+    run("unbroken", f"{first}, {second}")
+    run("resumed", first, ranks=2)
+    run("resumed", f"{first}, {second}", "--resume", ranks=ranks)
+    assert_same_rows(tmp_path / "resumed", tmp_path / "unbroken")
+    assert len(summary(tmp_path / "resumed")["critical"]) == len(summary(tmp_path / "unbroken")["critical"])
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*/*")), ids=lambda folder: f"{folder.parent.name} {folder.name}")
+def test_every_released_format_still_resumes(stored, tmp_path):
+    """Each folder was computed by the release that brought its format, with one load fewer than its case has."""
+    shutil.copytree(stored, tmp_path / "resumed")
+    shellmodel("run", stored / "case.toml", "--out", tmp_path / "resumed", "--resume")
+    shellmodel("run", stored / "case.toml", "--out", tmp_path / "afresh")
+    assert_same_rows(tmp_path / "resumed", tmp_path / "afresh")
