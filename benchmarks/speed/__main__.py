@@ -85,7 +85,7 @@ def growth() -> Rows:
     small, large = bulge(75), bulge(237)
     time, memory = large.solve / small.solve, large.gigabytes / small.gigabytes
     sizes = f"{small.summary['unknowns']:,} to {large.summary['unknowns']:,}"
-    result = f"**{time:.1f} ×** the time, **{memory:.1f} ×** the memory"
+    result = f"**{time:.1f} ×** the time, **{memory:.1f} ×** the memory. The smaller takes {phases(small)}"
     yield f"Ten times the unknowns, {sizes}", "20 × and 13 ×", result, time <= 20 and memory <= 13
     yield "A million unknowns", "8 GB", f"**{large.gigabytes:.1f} GB**. {phases(large)}", large.gigabytes <= 8
 

@@ -23,7 +23,7 @@ DISAGREEMENT = 3  # standard errors
 
 # A patch with k = 1 and D = 0.001 buckles near this suction in a pipette of radius 1, and the power of D/k is a rough
 # guess. Only the start of the search and the choice of a pair rest on these three numbers.
-TYPICAL_D, TYPICAL_SUCTION, TYPICAL_POWER = 1e-3, 0.075, 1.5
+TYPICAL_D, TYPICAL_SUCTION, TYPICAL_POWER = 1e-3, 0.075, 0.6
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,7 @@ def test_capsid(lattice, energy):
 
 
 def test_the_tongue_buckles_to_a_stable_folded_state_of_lower_potential():
-    problem = dataclasses.replace(bundled("tongue_buckling"), loads=[0.05, 0.09], mesh_size=0.16)
+    problem = dataclasses.replace(bundled("tongue_buckling"), loads=[0.05, 0.09])
     folded, symmetric = (sm.simulate(dataclasses.replace(problem, branch=each)) for each in ("stable", "unstable"))
     (critical,) = folded.critical
     assert (critical.kind, critical.modes, critical.snaps) == ("bifurcation", 2, False)

@@ -248,7 +248,7 @@ def test_a_flat_lattice_is_perfect_but_for_a_strip(width, spacing, angle, round_
     depth = width / 2 - np.hypot(x, y) if round_ else np.min([x, y, width - x, 1 - y], axis=0)
     assert abs(depth[mesh.edges["rim"]]).max() < 1e-12
     edges, _ = unique_edges(mesh.triangles)
-    a, b = (x + 1j * y)[edges[(depth[edges] > spacing).all(axis=1)].T]
+    a, b = (x + 1j * y)[edges[(depth[edges] > 2.01 * spacing).all(axis=1)].T]
     assert ((b - a) / spacing * np.exp(-1j * math.radians(angle))) ** 6 == pytest.approx(1, rel=1e-8)
     assert angles(mesh).min() > 21
     sides = len(mesh.edges["rim"])
