@@ -9,7 +9,7 @@ cd "$scratch"
 
 git clone --quiet "$source" clone
 "$python" -m pip wheel --quiet --no-deps --wheel-dir wheels ./clone
-for requirement in "$(echo wheels/*.whl)[bundled]" "shellmodel[bundled] @ git+file://$source"; do
+for requirement in "$(echo wheels/*.whl)[bundled]" "shellmodel[bundled] @ git+file://localhost$source"; do
     "$python" -m venv --clear env
     env/bin/pip install --quiet "$requirement"
     rm -rf aspiration_patch.toml out cache
