@@ -65,8 +65,10 @@ def call(function: Any, *arguments: Any) -> None:
 
 def _to_c(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        if not (flags := value.flags).c_contiguous or value.dtype.char not in "di":
-            raise TypeError(f"C loops take contiguous arrays of float64 or int32, not {value.dtype} {value.strides}")
+        if not (flags := value.flags).c_contiguous or value.dtype.char not in "dil":
+            raise TypeError(
+                f"C loops take contiguous arrays of float64, int32 or int64, not {value.dtype} {value.strides}"
+            )
         if value.size and flags.writeable:  # several times quicker, which the meridian's small arrays notice
             return ctypes.byref(ctypes.c_char.from_buffer(value))
         return ctypes.c_void_p(value.ctypes.data)

@@ -175,11 +175,12 @@ class TriangleCourse(Course):
         membrane, equations = self.membrane, self.equations
         if not equations.loads:
             experiment.take_over(cast(Any, seed))
-        points = inner_points(membrane.whole)
-        moves = seed.positions(points) - points
+        own, largest = membrane.space.nodes, equations.layout.max
+        points, moves = inner_points(membrane.whole)[own], np.zeros_like(membrane.nodes)
+        moves[own] = seed.positions(points) - points
         if nudge and seed.mode is not None:
             mode = seed.mode(points)
-            moves += _NUDGE * np.abs(moves - [0, 0, seed.lift]).max() / np.abs(mode).max() * mode
+            moves[own] += _NUDGE * largest(np.abs(moves[own] - [0, 0, seed.lift])) / largest(np.abs(mode)) * mode
         equations.neutral, scalars = equations.neutral[:0], [*seed.multipliers, seed.load / membrane.load_scale]
         equations.z = np.append(equations.rest[: equations.layout.size], scalars)
         membrane.reshape(membrane.nodes + moves)

@@ -6,6 +6,7 @@ import pytest
 
 import shellmodel as sm
 from shellmodel.runtime.petsc import PETSc
+from shellmodel.solve.linear.frontal import factor
 from shellmodel.solve.linear.mumps import MumpsFactor
 from tests.known import bundled
 
@@ -27,6 +28,7 @@ def test_other_errors_are_not_blamed_on_options(monkeypatch, number, options, ca
         raise PETSc.Error(number)
 
     monkeypatch.setattr(MumpsFactor, "_apply", fail)
+    monkeypatch.setattr(factor, "_MOST_RANKS", 0)
     with pytest.raises(sm.SolverStopped, match=cause) as stop:
         sm.simulate(PROBLEM, petsc_options=options)
     assert "option" not in str(stop.value)

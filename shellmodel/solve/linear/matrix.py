@@ -30,6 +30,7 @@ class SymmetricMatrix:
 
     def __init__(self, layout: Numbering, stencils: Sequence[Ints]) -> None:
         layout.root_first(self._compile)
+        self.stencils = stencils
         self._row = np.argsort(np.argsort(layout.numbers)).astype(np.int32)
         self.pattern = _upper_pattern([self._row[stencil] for stencil in stencils], layout.size)
         self._places = [self._locate(stencil) for stencil in stencils]

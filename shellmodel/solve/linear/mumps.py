@@ -45,7 +45,7 @@ class MumpsFactor(Factor):
         self._columns = self._rows[matrix.pattern.indices]
         self._petsc = _allocate(matrix, layout, comm)
         self._right, self._left = self._petsc.createVecs()
-        self._given = _solver_options(options)
+        self._given = solver_options(options)
         self._options = _DEFAULTS | self._given
         self._ksp, self._failed = PETSc.KSP(), True
 
@@ -149,7 +149,7 @@ def _allocate(matrix: SymmetricMatrix, layout: Layout, comm: Comm) -> PETSc.Mat:
     return petsc
 
 
-def _solver_options(text: str) -> dict[str, str]:
+def solver_options(text: str) -> dict[str, str]:
     """The options of the linear solver. Any others in `text`, such as -log_view, go to PETSc's own database."""
     given = PETSc.Options().create()
     given.insertString(text)

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from shellmodel.arrays import Floats, Ints
 from shellmodel.runtime import Comm, mpi, root_first
 from shellmodel.runtime.petsc import PETSc, SLEPc
+from shellmodel.solve.linear.frontal import factor as frontal
 from shellmodel.solve.linear.layout import KRYLOV_SIZE, Factor, Layout, largest, restarts
 from shellmodel.solve.linear.matrix import SymmetricMatrix
-from shellmodel.solve.linear.mumps import MumpsFactor
+from shellmodel.solve.linear.mumps import MumpsFactor, solver_options
 
 
 class SharedLayout(Layout):
@@ -38,6 +39,8 @@ class SharedLayout(Layout):
         root_first(self.comm, work)
 
     def factor(self, matrix: SymmetricMatrix, options: str = "") -> Factor:
+        if not solver_options(options) and frontal.is_possible(self.comm):
+            return frontal.FrontalFactor(matrix, self, self.comm)
         return MumpsFactor(matrix, self, self.comm, options)
 
     def extreme_eigenpair(
