@@ -20,15 +20,12 @@ _RIPPLE = 3.0
 
 
 class TriangleMouth(Mouth):
-    """`mesh_size` is in the solver's units. On a mesh that `follows` the tongue, it is that of stretched cells.
-
-    `leeway` multiplies the wall's give.
-    """
+    """`mesh_size` is in the solver's units. On a mesh that `follows` the tongue, it is that of stretched cells."""
 
     aspirated: AspiratedVolume
 
     def __init__(self, space: Space, tube: Tube, mesh_size: float, *, follows: bool) -> None:
-        self.follows, self.leeway = follows, 1.0
+        self.follows = follows
         self.space, self.tube, whole = space, tube, space.whole
         smooth = resolution.lip_size(Pipette(tube.radius, lip_radius=tube.lip))
         self._coarseness = mesh_size / smooth / (whole.degree / 2)
@@ -46,7 +43,7 @@ class TriangleMouth(Mouth):
         # Triangles that are long for the lip, as meshed or as stretched, would cog over a wall that is too stiff.
         coarseness = self._coarseness * (1.0 if self.follows else max(1.0, stretch / 1.8))
         allowance = 1.0 if self.space.whole.degree == 1 else float(np.clip(coarseness**2.5, 0.25, 20))
-        return _GIVE * self.leeway * allowance
+        return _GIVE * allowance
 
     def face(self, u: Floats) -> None:
         """It is the one on the pipette's side of the cell's widest part."""

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from shellmodel.arrays import Field, Floats, Ints
 from shellmodel.discrete.membrane import Artificial, Membrane
 from shellmodel.discrete.network.energy import NetworkEnergy, vertex_space
+from shellmodel.discrete.shell import squeezing
 from shellmodel.discrete.shell.adaptation import Planner, fixed_mesh, inward
 from shellmodel.discrete.shell.continuum import Continuum
 from shellmodel.discrete.shell.distribute import distribute
@@ -39,6 +40,8 @@ from shellmodel.surface.mesh import EDGE_CORNERS, Mesh, Sizing
 
 class Triangulated(Membrane):
     """The lattice of this `spacing`, or else the shell element, on this `mesh` or on the problem's first."""
+
+    is_steadied = False
 
     def __init__(
         self, problem: Problem, spacing: float | None, comm: Comm, options: str, mesh: Mesh | None = None
@@ -108,6 +111,13 @@ class Triangulated(Membrane):
         """On every rank, where each point of the rest shape is."""
         return Moved(self.whole, self.space.nodal(u) - self.nodes)
 
+    def steady(self, *, is_on: bool) -> None:
+        """Readies the cells of a solid for being squeezed by deep folds, and a descent for such cells. Collective."""
+        if isinstance(self.elastic, Continuum) and self.young_modulus:
+            self.is_steadied = is_on
+            self.elastic.keep_even(squeezing.evenness(self.young_modulus) if is_on else None)
+            self.equations.viscosity = squeezing.viscosity(self.elastic, self.young_modulus) if is_on else None
+
     def judge(self, z: Floats, heading: float) -> tuple[float, Demand]:
         """See `Planner.judge`."""
         x, compression = self.space.nodal(z), self._compression(z)
@@ -137,6 +147,8 @@ class Triangulated(Membrane):
             least = ((a + b) / 2 - np.hypot((a - b) / 2, c)) * self.scales.length**2 / self.scales.energy
             tension = dict(zip(self.constraints, z[self.equations.multipliers], strict=True)).get("tension", 0.0)
             values[self.space.cells] = np.maximum(-least - tension * long / short, 0)
+            if self.is_steadied:  # across a squeezed cell, a wrinkle turns the hinges that much further
+                values[self.space.cells] *= np.minimum(short, 1) ** 2
         return self.space.layout.sum(values)
 
     @override

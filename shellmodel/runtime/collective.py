@@ -26,9 +26,11 @@ def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
     return comm.bcast(result)
 
 
-def root_first(comm: Comm, work: Callable[[], None]) -> None:
+def root_first(comm: Comm, work: Callable[[], object]) -> None:
     """Does `work` on rank 0 and then on the others, which so find in a cache whatever it compiled."""
-    on_root(comm, work)
+    with together(comm):
+        if not comm.rank:
+            work()
     with together(comm):
         if comm.rank:
             work()

@@ -70,9 +70,10 @@ class Reporter:
     def cautions(self, u: Floats) -> list[str]:
         cautions = self.experiment.cautions(u)
         artificial = self.membrane.artificial(u)
-        if artificial and artificial.regularisation > 0.1 * abs(self.membrane.equations.evaluate(u).values[0]):
+        kept, most = ("squeezed cells", 0.01) if self.membrane.stretching_modulus else ("a fluid's mesh", 0.1)
+        if artificial and artificial.regularisation > most * abs(self.membrane.equations.evaluate(u).values[0]):
             cautions.append(
-                "the elasticity that keeps a fluid's mesh in shape has over 10% of the energy, and may matter"
+                f"the elasticity that keeps {kept} in shape has over {most:.0%} of the energy, and may matter"
             )
         if self._stretches and self.membrane.area.total(u) > (1 + BURSTS) * self.membrane.rest_area:
             cautions.append(f"the area strain is over {BURSTS:.0%}, at which a real bilayer would have burst")

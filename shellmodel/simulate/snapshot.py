@@ -70,5 +70,6 @@ def restore(membrane: Triangulated, restart: Restart) -> None:
     z = np.append(vectors[0], scalars["multipliers_and_load"])
     equations.restore(State(z, memory, vectors[1:, equations.owned]))
     equations.watch(equations.load, 0.0)
-    if not correct(equations):
+    goes_downhill = scalars.get("strides", False)  # which it can do from any state nearby
+    if not (correct(equations) or (goes_downhill and equations.linearise())):
         raise Stalled("the stored state is not an equilibrium of this case")

@@ -16,12 +16,10 @@ from shellmodel.solve.path.continuation import Stalled
 
 STRIDE = 1.1
 """The factor by which the load changes. It draws about as much over the lip as a mesh is made ready for."""
-LEEWAY = 4.0
-"""The wall gives so much more. A stiffer one crumples the cells that a deep fold squeezes on the lip."""
 _PATIENCE, _PROGRESS = 50, 0.05
 """A path is too dear if so many iterations do not change the load by this share."""
-_CRUMPLED, _SQUEEZED = 0.1, 1 / 3
-"""Three times the angle between smooth cells on the lip, and the stretch above which a new mesh smooths them again."""
+_CRUMPLED, _SQUEEZED = 0.3, 1 / 3
+"""Thrice the angle between the cells of a closing fold, and the stretch above which a new mesh smooths them again."""
 _MOST_ROUNDS = 12
 """Of a rough descent and a new mesh at the last load. A fold that breaks through a cell's rim needs several."""
 _MOST_MESHES = 2
@@ -59,30 +57,33 @@ class Budget:
 
 def strides(course: TriangleCourse, target: float, require_apart: Callable[[], None]) -> Iterator[None]:
     """Ends at a stable equilibrium, with its follower. The states on the way are rough."""
+
+    def require_sound(*_: float) -> None:
+        _require_smooth(course)  # first, since crumpled cells may cross each other too
+        require_apart()
+
     heading = float(np.sign(target - course.equations.load))
     while (load := course.equations.load) != target:
         course.equations.z = course.equations.at_load(float(np.clip(target, load / STRIDE, load * STRIDE)))
         for _ in range(_MOST_ROUNDS if course.equations.load == target else 1):
-            if is_near := approach(course.equations, course.experiment.guard):
-                require_apart()
-            _require_smooth(course)
+            is_near = approach(course.equations, course.experiment.guard)
+            require_sound()
             if not _remesh(course, heading) and is_near:
                 break
         yield
     for meshes in range(1, _MOST_MESHES + 1):
-        with course.equations.watched_by(lambda *_: _require_smooth(course)):
+        with course.equations.watched_by(require_sound):
             reason = settle(course.equations, course.experiment.guard, symmetric=True, turning=True)
+        require_sound()
         if not reason:
-            require_apart()
             raise Stalled(reason.explain("no stable equilibrium was found"))
         course.follower = course.follow(heading)
-        require_apart()
         if meshes == _MOST_MESHES or not _remesh(course, heading):
             return
 
 
 def _require_smooth(course: TriangleCourse) -> None:
-    """A network's energy ceases to resist fine wrinkles where it is both squeezed and bent hard. No mesh cures that."""
+    """A network's energy ceases to resist fine wrinkles where it is both squeezed and twisted hard."""
     assert course.mouth is not None
     kink, stretch = course.mouth.sharpest_kink(course.equations.z)
     if kink > _CRUMPLED and stretch < _SQUEEZED:

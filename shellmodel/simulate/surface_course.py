@@ -14,7 +14,7 @@ from shellmodel.runtime import Comm, reclaim
 from shellmodel.simulate.ledger import Ledger
 from shellmodel.simulate.second_opinion import FINER, survives
 from shellmodel.simulate.seed import Seed
-from shellmodel.simulate.strides import LEEWAY, STRIDE, Budget, TooDear, strides
+from shellmodel.simulate.strides import STRIDE, Budget, TooDear, strides
 from shellmodel.simulate.triangle_course import Footing, TriangleCourse
 from shellmodel.solve.path.continuation import Stalled
 from shellmodel.solve.path.critical import Crossing
@@ -82,9 +82,8 @@ class SurfaceCourse(TriangleCourse):
                 self._go_by_strides(True)
                 self.ledger.note(
                     f"beyond the load {self.ledger.observer.load_text(self.load)} the folds shift too much to be "
-                    f"followed, so the membrane settles downhill at loads {STRIDE - 1:.0%} apart, on a softer lip that "
-                    "lengthens the tongue by about 1%. Each row is stable, but other patterns of folds may be too, "
-                    "and their critical points are not listed"
+                    f"followed, so the membrane settles downhill at loads {STRIDE - 1:.0%} apart. Each row is stable, "
+                    "but other patterns of folds may be too, and their critical points are not listed"
                 )
         yield from strides(self, target, self._require_apart)
         self._excess, self.trail = self.membrane.judge(self.equations.z, 0.0)[0], []
@@ -132,8 +131,7 @@ class SurfaceCourse(TriangleCourse):
 
     def _go_by_strides(self, is_on: bool) -> None:
         self._strides = is_on
-        if self.mouth is not None:
-            self.mouth.leeway = LEEWAY if is_on else 1.0
+        self.membrane.steady(is_on=is_on)
 
     def _may_stride(self) -> bool:
         is_free_to = self.stable and self.membrane.adapts and self.vouches and self.problem.method == "load"

@@ -128,7 +128,7 @@ def _descend(
             continue
         flat = gain <= least_gain * abs(equations.here.values[0]) and error < _FLAT_ERROR and is_held
         is_near = error <= (_HANDOVER if equations.softness == 1 else _HANDOVER_IF_SOFT) and not wary
-        is_slight = shift * equations.displacement**2 <= abs(equations.here.values[0])
+        is_slight = 3 * shift * equations.displacement**2 <= abs(equations.here.values[0])
         if is_near or flat or (roughly and is_slight and error <= _HANDOVER_IF_SOFT):
             return Reason.CONVERGED, moved
         if bold and (last := leap(equations, step, longest)) is not None:
@@ -140,7 +140,7 @@ def _descend(
         before = start if length and (roughly or not shift) else None
         aim = start + length * step if roughly else None
         shift = shift / RELIEF if length >= 1 else shift
-        if shift * equations.dot(step, step) < _NEGLIGIBLE_SHIFT * gain:
+        if shift and shift / equations.shift * equations.work(equations.drag(step), step) < _NEGLIGIBLE_SHIFT * gain:
             shift = 0.0
     return Reason.TOO_MANY_ITERATIONS, True
 

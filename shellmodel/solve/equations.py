@@ -55,6 +55,7 @@ class Equations:
     It is replaced, never changed in place. `mass` is the area that each owned unknown stands for, and zero for angles.
     `fingerprint` gives each an arbitrary number that does not depend on the ranks.
     `is_outgrown` says whether z has moved further than these unknowns can follow.
+    A shift of the Hessian holds steps back by their `drag`. `viscosity`, if it is set, adds to that a matrix at z.
 
     The solver's functions move z only if they say so, and leave the loads, the softness and the watch as they were.
     """
@@ -84,6 +85,8 @@ class Equations:
         self.matrix = SymmetricMatrix(layout, elastic.stencils)
         self.factor = layout.factor(self.matrix, options)
         self._exact_at: Floats | None = None
+        self.viscosity: Callable[[Floats, SymmetricMatrix], None] | None = None
+        self._viscous: SymmetricMatrix | None = None
         self.inertia = np.where(mass > 0, mass, (layout.sum(mass.sum()) / layout.global_size) ** 2)
         self._lengths = np.where(mass > 0, 1.0, _ANGLE_LENGTH)
 
@@ -236,7 +239,7 @@ class Equations:
         return slopes / self._bordered.compliance[: len(slopes)]
 
     def linearise(self, before: Floats | None = None, shift: float = 0.0, *, aim: Floats | None = None) -> bool:
-        """Evaluates `here` at z, and factorises the Hessian plus `shift` times the mass. False means that it failed.
+        """Evaluates `here` at z, and factorises the Hessian plus `shift` times the drag. False means that it failed.
 
         With the state `before` the last step, the geometric stiffness uses the stresses which that step predicted.
         If it was bent on its way to z, `aim` is where it would have led.
@@ -252,7 +255,7 @@ class Equations:
         if not (self.here.finite and np.isfinite(stiffest)):
             return False
         self.holds.stiffen(self.matrix, stiffest)
-        self._spring, self.shift = _SPRING * stiffest, 0.0
+        self._spring, self.shift, self._viscous = _SPRING * stiffest, 0.0, None
         self.matrix.add_diagonal(self._spring * self.gauge.pins.sum(axis=0))
         return self.reshift(shift)
 
@@ -264,6 +267,12 @@ class Equations:
     def reshift(self, shift: float) -> bool:
         """Factorises the same Hessian with another shift."""
         self.matrix.add_diagonal((shift - self.shift) * self.inertia)
+        if self.viscosity and shift != self.shift:
+            with self.stopwatch("assemble"):
+                if self._viscous is None:
+                    self._viscous = self.matrix.blank()
+                    self.viscosity(self._linearised_at, self._viscous)
+                self.matrix.values += (shift - self.shift) * self._viscous.values
         self.shift = shift
         self._exact_at = None if shift else self._exact_at
         self.stopwatch.factorisations += 1
@@ -271,6 +280,13 @@ class Equations:
             return False
         self.reborder()
         return True
+
+    def drag(self, step: Floats) -> Floats:
+        """The force with which the shift resists a step, on the owned unknowns."""
+        force = self.inertia * step[self.owned]
+        if self.shift and self._viscous is not None:
+            force += self.holds.project(self.layout.collect(self._viscous @ step[: self.layout.size])[self.owned])
+        return self.shift * force
 
     def reborder(self) -> None:
         """Takes up a change of the `neutral` modes, which steps leave alone."""

@@ -16,7 +16,7 @@ def curved_search(equations: Equations, step: Floats, longest: float, *, first: 
     z, here = equations.z, equations.here
     aim = z + step
     residual, misses = equations.residual(here, aim), equations.misses(here, aim)
-    slope = -equations.shift * equations.inertia * step[equations.owned] - residual if first == 1 else 0.0
+    slope = -equations.drag(step) - residual if first == 1 else 0.0
     left = equations.misses(here, z) if equations.shift else 0.0
 
     def attempt(length: float) -> tuple[float, Floats]:

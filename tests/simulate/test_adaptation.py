@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import shellmodel as sm
-from shellmodel.simulate import strides, surface_course
+from shellmodel.simulate import strides
 from shellmodel.simulate.surface_course import SurfaceCourse
 from tests.known import bundled
 
@@ -44,9 +44,6 @@ def test_settling_from_load_to_load_finds_the_folds_that_following_the_path_does
     problem = replace(bundled("tongue_buckling"), loads=[0.09], fineness=0.8)
     followed = sm.simulate(problem)
     monkeypatch.setattr(strides, "_PATIENCE", 1)
-    softer = sm.simulate(problem)
-    assert softer["tongue_length"] / followed["tongue_length"] - 1 == pytest.approx(0.01, abs=0.005)  # as its note says
-    monkeypatch.setattr(surface_course, "LEEWAY", 1.0)
     settled = sm.simulate(problem)
     assert [any("settles downhill" in note for note in path.notes) for path in (followed, settled)] == [False, True]
     assert (settled["folds"], settled["unstable_modes"]) == (followed["folds"], 0)

@@ -6,7 +6,7 @@ from shellmodel.runtime import solving
 
 
 def shared(comm, rng, size, stencil, blocks, diagonal):
-    """Deals out the blocks and the unknowns unevenly, so that some ranks have neither. Also gives the owned range."""
+    """Deals out the blocks and the unknowns unevenly, so that some ranks have neither. Also gives the layout."""
     from shellmodel.solve.linear.frontal.factor import FrontalFactor  # which starts PETSc, on the ranks that solve
     from shellmodel.solve.linear.matrix import SymmetricMatrix
     from shellmodel.solve.linear.shared import SharedLayout
@@ -20,7 +20,7 @@ def shared(comm, rng, size, stencil, blocks, diagonal):
     matrix = SymmetricMatrix(layout, [local[stencil[own]]])
     matrix.add(0, slice(None), blocks[own], 1.0)
     matrix.add_diagonal(diagonal[owned])
-    return FrontalFactor(matrix, layout, comm), owned
+    return FrontalFactor(matrix, layout, comm), layout
 
 
 def compare(comm, seed, nodes, per_node, width, reach):
@@ -37,7 +37,10 @@ def compare(comm, seed, nodes, per_node, width, reach):
     dense += np.diag(diagonal)
     rights = rng.normal(size=(3, size))
 
-    factor, owned = shared(comm, rng, size, stencil, blocks, diagonal)
+    factor, layout = shared(comm, rng, size, stencil, blocks, diagonal)
+    owned = layout.numbers[: layout.owned]
+    product = layout.collect(factor.matrix @ rights[0, layout.numbers])[: layout.owned]
+    np.testing.assert_allclose(product, (dense @ rights[0])[owned], rtol=0, atol=1e-12 * np.abs(dense).max())
     for scale in (1.0, 2.0):
         factor.matrix.values *= scale
         assert factor.factorise()

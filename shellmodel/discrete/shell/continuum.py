@@ -7,6 +7,7 @@ import numpy as np
 
 from shellmodel.arrays import Floats
 from shellmodel.discrete.shell.element import Shell
+from shellmodel.discrete.shell.evenness import Evenness, of_fluid
 from shellmodel.discrete.shell.rim import PinnedRim
 from shellmodel.discrete.terms import saddle
 from shellmodel.discrete.terms.law import Artificial, Law
@@ -55,7 +56,7 @@ class Continuum(Shell):
             self.local = np.stack(list(self._local.values()), axis=-1)
         if isinstance(material, Helfrich):
             root_area = np.sqrt(self.problem.surface.area) / self.scales.length
-            self.evenness = float(fluid.EVENNESS * material.kappa / self.scales.energy / root_area)
+            self.keep_even(Evenness(of_fluid, float(fluid.EVENNESS * material.kappa / self.scales.energy / root_area)))
 
     def caveats(self) -> Iterator[str]:
         if self.law.adds_saddle_stiffness:
@@ -78,10 +79,11 @@ class Continuum(Shell):
         evenness = self.evenness
 
         def add(gradient: Floats, regularised: bool) -> float:
-            self.evenness = evenness * regularised
+            self.evenness = evenness if regularised else None
             return self.add(u, gradient)
 
-        added, self.evenness = self.law.artificial(add, self.space.layout), evenness
+        added = self.law.artificial(add, self.space.layout, evened=evenness is not None)
+        self.evenness = evenness
         return added
 
     def cell_fields(self, u: Floats) -> dict[str, Floats]:

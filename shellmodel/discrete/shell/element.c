@@ -127,24 +127,26 @@ static void geometric_stiffness(const Tables *tables, Kernel *normal, const Rest
     FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += mixed[i][j] + mixed[j][i];
 }
 
-/* modulus/2 times the integral of |I - mean I|^2 over the root of the cell's area. It keeps the nodes of a fluid's cell
- * evenly spaced, and vanishes with the cell's size. Adds to `stress`, and to `hessian` unless that is NULL. */
-static double unevenness(double modulus, const Rest *rest, const Cell *c, double stress[POINTS][6],
-                         double hessian[SIZE][SIZE]) {
-    double area = 0, energy = 0;
-    FOR(q, POINTS) area += rest[q].area;
-    FOR(s, 3) FOR(q, POINTS) {
-        double weight = modulus * (s < 2 ? 1 : 2) * rest[q].area / sqrt(area), excess = 0, rate[SIZE] = {0};
-        FOR(p, POINTS) {
-            double share = (p == q) - rest[p].area / area;
-            excess += share * c->strain[p][s];
-            FOR(j, SIZE) rate[j] += share * c->rate[p][s][j];
-        }
-        energy += weight / 2 * excess * excess;
-        stress[q][s] += weight * excess;
-        if (hessian) FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += weight * rate[i] * rate[j];
+/* An energy of I at all the cell's points at once. Adds to what `assemble` has for the cell. */
+static double unevenness(Kernel *kernel, double modulus, const Rest *rest, const Cell *c, const double predicted[][6],
+                         double *force, double stress[POINTS][6], double hessian[SIZE][SIZE]) {
+    enum { N = 3 * POINTS };
+    double z[N + POINTS + 1], jet[1 + N + N * N];
+    FOR(a, N) z[a] = c->strain[a / 3][a % 3];
+    FOR(q, POINTS) z[N + q] = rest[q].area;
+    z[N + POINTS] = modulus;
+    kernel(hessian ? 2 : 1, z, jet);
+    FOR(a, N) FOR(j, SIZE) force[j] += jet[1 + a] * c->rate[a / 3][a % 3][j];
+    if (hessian) FOR(a, N) {
+        const double *stiffness = jet + 1 + N + N * a;
+        double half[SIZE] = {0};
+        if (stiffness[a] == 0) continue; /* as in most cells */
+        stress[a / 3][a % 3] += jet[1 + a];
+        if (predicted) FOR(b, N) stress[a / 3][a % 3] += stiffness[b] * (predicted[b / 3][b % 3] - z[b]);
+        FOR(b, N) FOR(j, SIZE) half[j] += stiffness[b] * c->rate[b / 3][b % 3][j];
+        FOR(i, SIZE) FOR(j, SIZE) hessian[i][j] += c->rate[a / 3][a % 3][i] * half[j];
     }
-    return energy;
+    return jet[0];
 }
 
 /* (I, II) at every point. With a `step`, their values after it, to first order. */
@@ -169,7 +171,7 @@ void strains(const Tables *tables, Kernel *turn, long cells, const int dofs[][SI
 void assemble(const Tables *tables, Kernel *turn, long cells, const int dofs[][SIZE], const Rest rest[][POINTS],
               const Edge edges[][TURNS], const double *u, Kernel *normal, Kernel *density, double *z,
               long count, const int *varying, const double *local,
-              double evenness, const double predicted[][POINTS][6], double *energy, double *gradient,
+              Kernel *evenness, double modulus, const double predicted[][POINTS][6], double *energy, double *gradient,
               double hessians[][SIZE][SIZE]) {
     long order = hessians ? 2 : 1;
     FOR(cell, cells) {
@@ -178,7 +180,6 @@ void assemble(const Tables *tables, Kernel *turn, long cells, const int dofs[][S
         gather(u, dofs[cell], edges[cell], c.x);
         forms(tables, turn, order, rest[cell], edges[cell], &c);
         if (hessians) memset(hessian, 0, sizeof hessian);
-        if (evenness) *energy += unevenness(evenness, rest[cell], &c, stress, hessians ? hessian : NULL);
         FOR(q, POINTS) {
             double jet[1 + 6 + 36], area = rest[cell][q].area;
             FOR(s, 6) z[s] = c.strain[q][s];
@@ -198,10 +199,38 @@ void assemble(const Tables *tables, Kernel *turn, long cells, const int dofs[][S
             }
             FOR(i, SIZE) FOR(s, 6) FOR(j, SIZE) hessian[i][j] += c.rate[q][s][i] * half[s][j];
         }
+        if (evenness)
+            *energy += unevenness(evenness, modulus, rest[cell], &c, predicted ? predicted[cell] : NULL, force, stress,
+                                  hessians ? hessian : NULL);
         FOR(j, SIZE) sign[j] = j < 3 * NODES ? 1 : edges[cell][j - 3 * NODES].sign;
         FOR(j, SIZE) gradient[dofs[cell][j]] += sign[j] * force[j];
         if (!hessians) continue;
         geometric_stiffness(tables, normal, rest[cell], &c, stress, hessian);
         FOR(i, SIZE) FOR(j, SIZE) hessians[cell][i][j] = sign[i] * sign[j] * hessian[i][j];
+    }
+}
+
+/* The Hessians of half the squares of a step's strain and change of curvature, both measured on the present surface,
+ * and weighted by `stretching` and `bending`. */
+void drag(const Tables *tables, Kernel *turn, long cells, const int dofs[][SIZE], const Rest rest[][POINTS],
+          const Edge edges[][TURNS], const double *u, double stretching, double bending, double hessians[][SIZE][SIZE]) {
+    FOR(cell, cells) {
+        Cell c;
+        double sign[SIZE], hessian[SIZE][SIZE] = {0};
+        gather(u, dofs[cell], edges[cell], c.x);
+        forms(tables, turn, 1, rest[cell], edges[cell], &c);
+        FOR(j, SIZE) sign[j] = j < 3 * NODES ? 1 : edges[cell][j - 3 * NODES].sign;
+        FOR(q, POINTS) FOR(form, 2) {
+            const double *I = c.strain[q], slant = I[2] / I[0], height = I[1] - slant * I[2];
+            const double weight = rest[cell][q].area * (form ? bending : stretching / 4), across = sqrt(2 / I[0] / height);
+            double(*rate)[SIZE] = c.rate[q] + 3 * form, e[3][SIZE]; /* in a frame that is orthonormal now */
+            FOR(j, SIZE) {
+                e[0][j] = sign[j] * rate[0][j] / I[0];
+                e[1][j] = sign[j] * (rate[1][j] - 2 * slant * rate[2][j] + slant * slant * rate[0][j]) / height;
+                e[2][j] = sign[j] * (rate[2][j] - slant * rate[0][j]) * across;
+            }
+            FOR(i, SIZE) FOR(s, 3) FOR(j, SIZE) hessian[i][j] += weight * e[s][i] * e[s][j];
+        }
+        memcpy(hessians[cell], hessian, sizeof hessian);
     }
 }

@@ -1,5 +1,7 @@
 """The elastic energy of any density W(I, II, II0), by a Hellan-Herrmann-Johnson element with a Regge metric."""
 
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from shellmodel.arrays import Floats, Ints
 from shellmodel.compiled import BATCH, CHAIN_RULE
 from shellmodel.compiled.kernel import compile_kernel, part
 from shellmodel.compiled.library import call, load_loops
+from shellmodel.discrete.shell.evenness import Evenness
 from shellmodel.discrete.shell.tables import COUNTERCLOCKWISE, symmetric_product, tables
 from shellmodel.discrete.terms.law import Law
 from shellmodel.discrete.terms.space import Space
@@ -40,18 +43,23 @@ def edge_turn(v: Expr, director: Expr) -> Expr:
     return -area / length * (angle + beta)
 
 
+@cache
+def _cell_kernel(energy: Callable[[Expr, Expr], Expr], points: int) -> Any:
+    return compile_kernel(energy.__name__, energy, 3 * points, points + 1)
+
+
 class Shell(Elastic):
     """The integral of a law over the rest surface. II0 is the rest curvature if the law is relaxed, else zero.
 
-    `bending_modulus` only sets the scale against which a mode counts as neutral. `evenness`, which is zero
-    unless it is set, is the modulus of `unevenness` in element.c. The constants whose numbers are in `varying` take
-    their `local` values (cell, point, varying) at each point.
+    `bending_modulus` only sets the scale against which a mode counts as neutral. The constants whose numbers are in
+    `varying` take their `local` values (cell, point, varying) at each point. An `evenness` may be added to each cell.
     """
 
     def __init__(self, space: Space, law: Law, *, held: Restraints, bending_modulus: float) -> None:
         self.space, self.tables = space, tables(space.whole.degree)
         self.bending_modulus: float | Floats = bending_modulus
-        self.law, self.evenness = law, 0.0
+        self.law = law
+        self.evenness: Evenness | None = None
         self.varying, self.local = np.zeros(0, np.int32), np.zeros((len(space.cells), len(self.tables.weights), 0))
         self.stencils = [space.dofs]
         root_first(space.comm, self._compile)
@@ -87,18 +95,33 @@ class Shell(Elastic):
     def add(self, u: Floats, gradient: Floats, matrix: SymmetricMatrix | None = None, weight: float = 1.0) -> float:
         energy, arguments = np.zeros(1), np.concatenate([np.zeros(9), self.law.constants])
         size = self.space.dofs.shape[1]
+        evenness = (self._kernel_of(self.evenness), self.evenness.modulus) if self.evenness else (None, 0.0)
         blocks = None if matrix is None else np.empty((BATCH, size, size))
         for start in range(0, len(self.space.dofs), BATCH):
             batch = slice(start, start + BATCH)
             predicted = None if self._predicted is None else self._predicted[batch]
             local = (len(self.varying), self.varying, self.local[batch])
-            kernels = (self._normal, self.law.kernel, arguments, *local, self.evenness)
+            kernels = (self._normal, self.law.kernel, arguments, *local, *evenness)
             call(
                 self._loops.assemble, *self._cells(self._rest, batch), u, *kernels, predicted, energy, gradient, blocks
             )
             if matrix is not None:
                 matrix.add(0, batch, blocks, weight)
         return float(energy[0])
+
+    def keep_even(self, evenness: Evenness | None) -> None:
+        """Collective, since it may compile."""
+        if evenness is not None:
+            root_first(self.space.comm, lambda: self._kernel_of(evenness))
+        self.evenness = evenness
+
+    def add_drag(self, u: Floats, matrix: SymmetricMatrix, stretching: float, bending: float) -> None:
+        """Adds the matrix of ∫ stretching |strain|² + bending |change of curvature|², for a step from u."""
+        blocks = np.empty((BATCH, *self.space.dofs.shape[1:] * 2))
+        for start in range(0, len(self.space.dofs), BATCH):
+            batch = slice(start, start + BATCH)
+            call(self._loops.drag, *self._cells(self._rest, batch), u, stretching, bending, blocks)
+            matrix.add(0, batch, blocks, 1.0)
 
     def anticipate(self, before: Floats | None, u: Floats) -> None:
         self._predicted = None if before is None else self.strains(before, u - before)
@@ -139,6 +162,9 @@ class Shell(Elastic):
         (points, _, nodes), turns = self.tables.first.shape, len(self.tables.edge_first)
         sizes = {"NODES": nodes, "POINTS": points, "TURNS": turns, "SIZE": 3 * nodes + turns}
         self._loops = load_loops(CHAIN_RULE, Path(__file__).with_suffix(".c"), **sizes)
+
+    def _kernel_of(self, evenness: Evenness) -> Any:
+        return _cell_kernel(evenness.energy, len(self.tables.weights))
 
     def _cells(self, rest: Floats, batch: slice) -> tuple[Any, ...]:
         dofs = self.space.dofs[batch]

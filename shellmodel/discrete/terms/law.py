@@ -57,13 +57,19 @@ class Law:
         """Changes the values of the material's parameters, with no compile."""
         self.constants[:] = self._constants(material)
 
-    def artificial(self, add: Callable[[Floats, bool], float], layout: Layout) -> Artificial | None:
-        """What the solver adds, or None. `add(gradient, regularised)` evaluates the elastic energy."""
-        if self._flow or not (isinstance(self.problem.material, Helfrich) or self.adds_saddle_stiffness):
+    def artificial(
+        self, add: Callable[[Floats, bool], float], layout: Layout, *, evened: bool = False
+    ) -> Artificial | None:
+        """What the solver adds, or None. `add(gradient, regularised)` evaluates the elastic energy, which has a part
+        of the element's own if it is `evened`.
+        """
+        is_altered = isinstance(self.problem.material, Helfrich) or self.adds_saddle_stiffness
+        if self._flow or not (is_altered or evened):
             return None
         solved, energies, gradients = self.constants.copy(), np.zeros(3), np.zeros((3, layout.size))
         for i, kept in enumerate([[1, 1, 1, 1], [1, 0, 0, 1], [0, 0, 0, 1]]):
-            self.constants[-4:] = solved[-4:] * kept
+            if is_altered:
+                self.constants[-4:] = solved[-4:] * kept
             energies[i] = add(gradients[i], i == 0)
         self.constants[:] = solved
         everything, definite, own = layout.sum(energies)

@@ -1,9 +1,10 @@
 """A distributed symmetric matrix, assembled from small dense blocks."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +43,19 @@ class SymmetricMatrix:
     def diagonal(self) -> Floats:
         """This rank's contributions to the diagonal."""
         return self.values[self._diagonal]
+
+    def blank(self) -> Self:
+        """A matrix of zeros with the same pattern."""
+        other = copy(self)
+        other.values = np.zeros_like(self.values)
+        return other
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        """This rank's contributions to the product. Both vectors have their ghosts."""
+        upper = sparse.csr_array((self.values, self.pattern.indices, self.pattern.indptr), self.pattern.shape)
+        x = np.empty(len(vector))
+        x[self._row] = vector
+        return (upper @ x + x @ upper)[self._row] - self.diagonal * vector
 
     def add(self, stencil: int, chosen: slice | Ints, blocks: Floats | None, weight: float) -> None:
         """Adds the first blocks to the chosen ones of a stencil. They may cover just its first unknowns."""
