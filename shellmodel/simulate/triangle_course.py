@@ -187,8 +187,8 @@ class TriangleCourse(Course):
         self._discount()
 
     def _correct(self, *, downhill: bool) -> Reason:
-        equations = self.equations
-        return correct(equations, longest=self.experiment.guard(), downhill=downhill and equations.has_penalty)
+        downhill = downhill and self.equations.has_penalty
+        return correct(self.equations, longest=self.experiment.guard(), downhill=downhill, jagged=True)
 
     def _discount(self) -> None:
         if self.mouth is not None and self._unloaded is not None:

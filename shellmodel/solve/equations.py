@@ -266,13 +266,8 @@ class Equations:
 
     def reshift(self, shift: float) -> bool:
         """Factorises the same Hessian with another shift."""
-        self.matrix.add_diagonal((shift - self.shift) * self.inertia)
-        if self.viscosity and shift != self.shift:
-            with self.stopwatch("assemble"):
-                if self._viscous is None:
-                    self._viscous = self.matrix.blank()
-                    self.viscosity(self._linearised_at, self._viscous)
-                self.matrix.values += (shift - self.shift) * self._viscous.values
+        if shift != self.shift:
+            self._add_drag(shift - self.shift)
         self.shift = shift
         self._exact_at = None if shift else self._exact_at
         self.stopwatch.factorisations += 1
@@ -336,6 +331,15 @@ class Equations:
         """The penalties' share of the residual `here`."""
         terms = [i for i, load in enumerate(self.loads, 1) if load.penalty]
         return self._weights(self.z)[terms] @ self.here.gradients[terms]
+
+    def _add_drag(self, amount: float) -> None:
+        self.matrix.add_diagonal(amount * self.inertia)
+        if self.viscosity is not None:
+            with self.stopwatch("assemble"):
+                if self._viscous is None:
+                    self._viscous = self.matrix.blank()
+                    self.viscosity(self._linearised_at, self._viscous)
+                self.matrix.values += amount * self._viscous.values
 
     def _give(self, z: Floats) -> Floats:
         """Rows of G, G′ and G″."""

@@ -33,6 +33,8 @@ _FAST = 0.4
 """Factors are kept for as long as each step is this much shorter than the last."""
 _MOST_REUSES = 15
 """At the rate `_FAST`, this many gain the whole `TOLERANCE`."""
+_SAFELY = 0.25
+"""Of the tolerance. The factors of a jagged guess converge unevenly, and a near miss would cost another set."""
 _LARGE = 100
 """In tolerances. After a smaller step the exact stresses serve the next Hessian as well as the predicted ones."""
 
@@ -47,6 +49,7 @@ def correct(
     tolerance: float = TOLERANCE,
     downhill: bool = False,
     factorised: bool = False,
+    jagged: bool = False,
 ) -> Reason:
     """Moves z to equilibrium, with the factors of the exact Hessian there. If it fails, z is as it was.
 
@@ -55,6 +58,7 @@ def correct(
     longest: the furthest that one step may move a point.
     downhill: far from equilibrium, take only steps that lower the energy, as contact needs.
     factorised: the equations have been linearised at z already.
+    jagged: the guess is from another mesh. The first step only smooths it, and says nothing of how the factors serve.
     """
     guess, shift, best, setbacks = equations.save(), 0.0, np.inf, 0
     patience = _SETBACKS_AT_PROBE if equations.drive else _SETBACKS_AT_WALL if equations.has_penalty else _SETBACKS
@@ -92,7 +96,10 @@ def correct(
         length, following = found
         before, equations.z = equations.z, equations.z + length * step
         if length == 1 and not equations.shift:
-            before = _reuse_factors(equations, step, following, normal, tolerance)
+            if jagged and max(error, equations.reach(following) / equations.displacement) < _NEAR:
+                step, following = _take(equations, step, following, normal)
+            before = _reuse_factors(equations, step, following, normal, tolerance * (_SAFELY if jagged else 1.0))
+        jagged = False
     return give_up(Reason.TOO_MANY_ITERATIONS)
 
 
@@ -129,6 +136,15 @@ def _line_search(
                 return length, following
         length /= _BACKTRACK
     return None
+
+
+def _take(equations: Equations, last: Floats, step: Floats, normal: Floats | None) -> tuple[Floats, Floats]:
+    """Moves by the step if it can be reached. Gives the last step taken, and the next by the same factors."""
+    trial = equations.z + step
+    if not (there := equations.evaluate(trial)).finite:
+        return last, step
+    equations.z = trial
+    return step, _step(equations, there, trial, normal)
 
 
 def _reuse_factors(

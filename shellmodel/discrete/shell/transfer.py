@@ -1,6 +1,7 @@
 """Carries a field from one mesh of a rest shape to any points of that shape."""
 
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -17,6 +18,9 @@ _OFF = 0.05
 _NUDGE = 1e-4
 """Of the way to the middle of a node's cell. It keeps the two banks of a slit apart."""
 
+_last_found: WeakKeyDictionary[Triangles, tuple[Floats, Ints, Floats]] = WeakKeyDictionary()
+"""Points, with their cells and weights. A fine mesh asks a coarse one for the same points at every load."""
+
 
 class Interpolant:
     """The field with these `values` (node, 3) on a whole mesh, as a function of points (n, 3) of the rest shape."""
@@ -25,7 +29,10 @@ class Interpolant:
         self.whole, self.values = whole, values
 
     def __call__(self, points: Floats) -> Floats:
-        cells, weights = self._find(points)
+        last = _last_found.get(self.whole)
+        if last is None or not np.array_equal(last[0], points):
+            last = _last_found[self.whole] = points.copy(), *self._find(points)
+        _, cells, weights = last
         return np.einsum("pn,pni->pi", weights, self.values[self.whole.cell_nodes[cells]])
 
     def _find(self, points: Floats) -> tuple[Ints, Floats]:
