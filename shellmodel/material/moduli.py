@@ -18,6 +18,7 @@ VOIGT = np.array([2, 2, 1, 1, 1, 0.5])
 AREA, SHEAR = np.array([1.0, 1, 0, 0, 0, 0]), np.array([0.0, 0, 1, 0, 0, 0])
 SINGULAR = 1e-11  # the least eigenvalue of the scaled C that is told from zero, as a share of the largest
 FREE = 1e-7  # the least share of a load that counts as working on a mode with no stiffness
+FIRM = 1e6  # a bound on the condition number, far below what counts as singular
 
 
 class Constitutive(Protocol):
@@ -166,12 +167,36 @@ def _invert(C: Floats) -> tuple[Floats, Floats, Mask, Mask]:
     # by its own diagonal entry would blow rounding errors up into stiffness.
     sizes = np.stack([abs(C[:, :3, :3]).max(axis=(1, 2)), abs(C[:, 3:, 3:]).max(axis=(1, 2))], axis=1)
     scale = np.repeat(np.where(sizes > 0, sizes, 1) ** -0.5, 3, axis=1)
-    stiffness, modes = np.linalg.eigh(C * scale[:, :, None] * scale[:, None, :])
+    C = C * scale[:, :, None] * scale[:, None, :]
+    flexibility, is_firm = _firm_inverse(C)
+    kappa_A, G12 = (1 / (np.einsum("i,ijn,j->n", load, flexibility, load) * scale[:, 0] ** 2) for load in (AREA, SHEAR))
+    singular, definite, soft = ~is_firm, is_firm, ~is_firm
+    kappa_A[soft], G12[soft], singular[soft], definite[soft] = _by_modes(C[soft], scale[soft, 0])
+    return kappa_A, G12, singular, definite
+
+
+def _firm_inverse(C: Floats) -> tuple[Floats, Mask]:
+    """(6, 6, state) by Gauss-Jordan on all states at once, and which are so clearly definite that it holds for them."""
+    S, is_firm = C.transpose(1, 2, 0).copy(), np.ones(len(C), dtype=bool)
+    with np.errstate(all="ignore"):
+        for k in range(6):
+            pivot, column = S[k, k].copy(), S[:, k].copy()
+            is_firm &= pivot > 0
+            S[:, k], S[k, k], column[k] = 0, 1, 0
+            S[k] /= pivot
+            S -= column[:, None] * S[k]
+        is_firm &= np.trace(S) * np.trace(C, axis1=1, axis2=2) < FIRM
+    return np.where(is_firm, S, np.nan), is_firm
+
+
+def _by_modes(C: Floats, scale: Floats) -> tuple[Floats, Floats, Mask, Mask]:
+    """The same as `_invert`, for any scaled C. It is ten times slower."""
+    stiffness, modes = np.linalg.eigh(C)
     free = abs(stiffness) <= SINGULAR * abs(stiffness).max(axis=1, keepdims=True)
 
     def modulus(load: Floats) -> Floats:
         work = np.einsum("i,nij->nj", load, modes)
-        compliance = (work**2 / np.where(free, np.inf, stiffness)).sum(axis=1) * scale[:, 0] ** 2
+        compliance = (work**2 / np.where(free, np.inf, stiffness)).sum(axis=1) * scale**2
         with np.errstate(divide="ignore"):
             return np.where((free & (abs(work) > FREE)).any(axis=1), np.nan, 1 / compliance)
 

@@ -31,10 +31,10 @@ _SUFFICIENT = 0.1
 
 _FAST = 0.4
 """Factors are kept for as long as each step is this much shorter than the last."""
+_FAST_ENOUGH = 0.7
+"""The same for the factors of a jagged guess. They converge unevenly, and a near miss would cost another set."""
 _MOST_REUSES = 15
 """At the rate `_FAST`, this many gain the whole `TOLERANCE`."""
-_SAFELY = 0.25
-"""Of the tolerance. The factors of a jagged guess converge unevenly, and a near miss would cost another set."""
 _LARGE = 100
 """In tolerances. After a smaller step the exact stresses serve the next Hessian as well as the predicted ones."""
 
@@ -98,7 +98,7 @@ def correct(
         if length == 1 and not equations.shift:
             if jagged and max(error, equations.reach(following) / equations.displacement) < _NEAR:
                 step, following = _take(equations, step, following, normal)
-            before = _reuse_factors(equations, step, following, normal, tolerance * (_SAFELY if jagged else 1.0))
+            before = _reuse_factors(equations, step, following, normal, tolerance, _FAST_ENOUGH if jagged else _FAST)
         jagged = False
     return give_up(Reason.TOO_MANY_ITERATIONS)
 
@@ -148,7 +148,7 @@ def _take(equations: Equations, last: Floats, step: Floats, normal: Floats | Non
 
 
 def _reuse_factors(
-    equations: Equations, last: Floats, following: Floats, normal: Floats | None, tolerance: float
+    equations: Equations, last: Floats, following: Floats, normal: Floats | None, tolerance: float, fast: float
 ) -> Floats | None:
     """Broyden's iteration on the old factors, while it is fast. Returns the state before a last step that was large."""
     steps, displacement = [last], equations.displacement
@@ -156,7 +156,7 @@ def _reuse_factors(
     while equations.reach(steps[-1]) > tolerance * displacement:
         for i in range(len(steps) - 1):
             following = following + steps[i + 1] * (equations.dot(steps[i], following) / squares[i])
-        if not equations.dot(following, following) < _FAST**2 * squares[-1] or len(steps) > _MOST_REUSES:
+        if not equations.dot(following, following) < fast**2 * squares[-1] or len(steps) > _MOST_REUSES:
             large = equations.reach(steps[-1]) > _LARGE * tolerance * displacement
             return equations.z - steps[-1] if large else None
         step = following / (1 - equations.dot(steps[-1], following) / squares[-1])
