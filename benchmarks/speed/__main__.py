@@ -9,8 +9,8 @@ import meshio
 
 from benchmarks import scans
 from benchmarks.speed.fits import fits
-from benchmarks.speed.runs import BIN, RELEASE, Rows, Run, phases, released, run, timed
-from benchmarks.speed.surface import folds, growth, million, parallel, peer, tongues
+from benchmarks.speed.runs import BIN, RELEASE, Rows, Run, phases, released, run, timed, typical
+from benchmarks.speed.surface import deep, folds, growth, million, parallel, peer, tongues
 
 TONGUES = (0.3226, 0.617, 0.927, 1.262, 1.673)
 """Of aspiration_patch against a rigid wall, computed by our prototype."""
@@ -55,17 +55,16 @@ def lattice() -> Rows:
 
 
 def meridian() -> Rows:
-    def typical(name: str) -> Run:
-        """The median of five, since a run this short is at the mercy of the machine's load."""
-        return sorted((run.__wrapped__(name) for _ in range(5)), key=lambda each: each.solve)[2]
+    def median(name: str) -> Run:
+        return typical(run.__wrapped__(name) for _ in range(5))
 
-    cell = typical("red_cell_aspiration")
+    cell = median("red_cell_aspiration")
     before = released("red_cell_aspiration")
     ratio = before.solve / cell.solve
     result = f"**{ratio:.0f} ×**: {cell.solve:.2f} s against {before.solve:.0f} s"
     yield f"red_cell_aspiration, against the fixed triangles of commit {RELEASE}", "100 ×", result, ratio >= 100
     for name in ("long_tongue", "sharp_lip", "swollen_red_cell", "tight_red_cell"):
-        ratio = typical(name).solve / cell.solve
+        ratio = median(name).solve / cell.solve
         yield f"{name}, against red_cell_aspiration", "10 × or less", f"**{ratio:.1f} ×**", ratio <= 10
 
 
@@ -92,7 +91,22 @@ def parts() -> Rows:
 
 MEASURES = {
     measure.__name__: measure
-    for measure in (start, demo, meridian, fits, tongues, folds, peer, parallel, growth, lattice, scan, parts, million)
+    for measure in (
+        start,
+        demo,
+        meridian,
+        fits,
+        tongues,
+        folds,
+        deep,
+        peer,
+        parallel,
+        growth,
+        lattice,
+        scan,
+        parts,
+        million,
+    )
 }
 ON_REQUEST = {"million"}
 """These take several minutes each."""

@@ -19,6 +19,7 @@ from shellmodel.problem.checks import check
 from shellmodel.problem.path import Shape
 from shellmodel.results.vtu import write_vtu
 from shellmodel.runtime import alone
+from shellmodel.solve.linear.layout import Factor
 
 COMM = alone()
 
@@ -51,6 +52,20 @@ def scatter(membrane: Triangulated) -> dict[str, float]:
             "SciPy": lambda: sparse.csr_array((blocks.ravel(), (rows, columns))),
         }
     )
+
+
+def factors(membrane: Triangulated) -> dict[str, float]:
+    """Of a definite Hessian whose unknowns have been ordered, with three solves."""
+    equations = membrane.equations
+    equations.linearise()
+    mumps = equations.layout.factor(equations.matrix, "-pc_factor_mat_solver_type mumps")
+
+    def by(factor: Factor) -> None:
+        factor.factorise()
+        for _ in range(3):
+            factor.solve(np.ones(equations.layout.size))
+
+    return seconds({"ours": lambda: by(equations.factor), "MUMPS": lambda: by(mumps)})
 
 
 def dolfinx_nodes(whole: Triangles) -> fem.FunctionSpace:
@@ -88,6 +103,7 @@ if __name__ == "__main__":
     sheet = Triangulated(check(square), None, COMM, "")
     with tempfile.TemporaryDirectory() as folder:
         parts = {
+            "Factorising the Hessian": factors(sheet),
             "Scattering the Hessian": scatter(sheet),
             "Numbering the whole mesh's nodes": numbering(sheet.whole),
             "Writing a VTU file": writer(sheet.whole, Path(folder, "shape.vtu")),

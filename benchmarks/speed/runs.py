@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -40,29 +40,35 @@ class Run:
         return [float(row[name]) for row in self.rows]
 
 
-def timed(*command: object, **variables: str) -> tuple[float, float, str]:
-    """Wall seconds, peak gigabytes and standard output."""
+def timed(*command: object, status: int = 0, **variables: str) -> tuple[float, float, str]:
+    """Wall seconds, peak gigabytes and standard output. The command must end with this `status`."""
     start = time.perf_counter()
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         process = subprocess.Popen(map(str, command), stdout=out, stderr=errors, env=os.environ | VARIABLES | variables)
-        _, status, usage = os.wait4(process.pid, 0)
+        _, ending, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
         out.seek(0)
         errors.seek(0)
-        if status:
+        if os.waitstatus_to_exitcode(ending) != status:
             raise SystemExit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-2000:]}")
         return wall, usage.ru_maxrss * 1024 / 1e9, out.read()
 
 
 @cache
-def run(case: str, *arguments: str, ranks: int = 1, **variables: str) -> Run:
+def run(case: str, *arguments: str, ranks: int = 1, status: int = 0, **variables: str) -> Run:
     launcher = (BIN / "mpiexec", "-n", ranks) if ranks > 1 else ()
     with tempfile.TemporaryDirectory() as folder:
         command = (*launcher, BIN / "shellmodel", "run", CASES / f"{case}.toml", "--out", folder, *arguments)
-        wall, gigabytes, _ = timed(*command, **variables)
+        wall, gigabytes, _ = timed(*command, status=status, **variables)
         with Path(folder, "path.csv").open(encoding="utf-8") as table:
             rows = [{name.split(" [")[0]: cell for name, cell in row.items()} for row in csv.DictReader(table)]
         return Run(wall, gigabytes, json.loads(Path(folder, "summary.json").read_text()), rows)
+
+
+def typical(runs: Iterable[Run]) -> Run:
+    """The median, since a short run is at the mercy of the machine's load."""
+    ordered = sorted(runs, key=lambda each: each.solve)
+    return ordered[len(ordered) // 2]
 
 
 @cache

@@ -3,7 +3,7 @@
 import json
 import sys
 
-from benchmarks.speed.runs import RELEASE, Rows, Run, phases, released, run, timed
+from benchmarks.speed.runs import RELEASE, Rows, Run, phases, released, run, timed, typical
 
 SURFACE = ("--set", 'mesh.kind="surface"')
 TONGUES = {
@@ -15,7 +15,13 @@ TONGUES = {
 
 
 def bulge(side: int, ranks: int = 1) -> Run:
-    return run("bulge", "--set", f"mesh.size={1 / side!r}", ranks=ranks)
+    return run.__wrapped__("bulge", "--set", f"mesh.size={1 / side!r}", ranks=ranks)
+
+
+def in_turn(first: tuple[int, int], second: tuple[int, int], rounds: int) -> tuple[Run, Run]:
+    """The typical run of each side and count of ranks. They alternate, so that both meet the same loads."""
+    firsts, seconds = zip(*((bulge(*first), bulge(*second)) for _ in range(rounds)), strict=True)
+    return typical(firsts), typical(seconds)
 
 
 def tongues() -> Rows:
@@ -42,9 +48,18 @@ def folds() -> Rows:
     yield "tongue_buckling, on the default mesh and a fixed one of 0.125", "the same folds, 5%", result, is_met
 
 
+def deep() -> Rows:
+    loads = ", ".join(f'"{suction} Pa"' for suction in range(40, 81, 10))
+    for ranks in (1, 2):
+        each = run("red_cell_aspiration", "--set", f"loading.values=[{loads}]", ranks=ranks, status=3)
+        last, closes = each.column("load")[-1], "pass through itself" in each.summary["reason"]
+        result = f"Rows to {last:g} Pa, then {each.summary['reason']}. {phases(each)}"
+        yield f"red_cell_aspiration to 80 Pa, on {ranks} of the cores", "until a fold closes", result, closes
+
+
 def peer() -> Rows:
     theirs = json.loads(timed(sys.executable, "-m", "benchmarks.speed.peer")[2].splitlines()[-1])
-    ours = bulge(32)
+    ours = typical(bulge(32) for _ in range(5))
     difference = abs(ours.column("potential")[-1] / theirs["potential"] - 1)
     ratio = theirs["seconds"] / ours.solve
     result = f"**{ratio:.1f} ×**: {phases(ours)} against {theirs['seconds']:.1f} s"
@@ -53,21 +68,25 @@ def peer() -> Rows:
 
 
 def parallel() -> Rows:
-    one, two = bulge(100), bulge(100, ranks=2)
+    one, two = in_turn((100, 1), (100, 2), 5)
     overhead, gain = one.solve / one.summary["seconds"]["factorise"], one.solve / two.solve
     size = f"{one.summary['unknowns']:,} unknowns"
     yield f"Solve over factorise, at {size}", "1.6 or less", f"**{overhead:.2f}**. {phases(one)}", overhead <= 1.6
     yield "2 ranks against 1, at that size", "1.7 ×", f"**{gain:.2f} ×**. {phases(two)}", gain >= 1.7
 
 
-def growth(sides: tuple[int, int] = (31, 100)) -> Rows:
-    small, large = map(bulge, sides)
+def growth() -> Rows:
+    return _tenfold(*in_turn((31, 1), (100, 1), 5))
+
+
+def million() -> Rows:
+    small, large = in_turn((75, 1), (237, 1), 3)
+    yield from _tenfold(small, large)
+    yield "A million unknowns", "8 GB", f"**{large.gigabytes:.1f} GB**", large.gigabytes <= 8
+
+
+def _tenfold(small: Run, large: Run) -> Rows:
     time, memory = large.solve / small.solve, large.gigabytes / small.gigabytes
     sizes = f"{small.summary['unknowns']:,} to {large.summary['unknowns']:,}"
     result = f"**{time:.1f} ×** the time, **{memory:.1f} ×** the memory: {phases(large)} against {phases(small)}"
     yield f"Ten times the unknowns, {sizes}", "15 × and 13 ×", result, time <= 15 and memory <= 13
-
-
-def million() -> Rows:
-    yield from growth((75, 237))
-    yield "A million unknowns", "8 GB", f"**{bulge(237).gigabytes:.1f} GB**", bulge(237).gigabytes <= 8
