@@ -39,6 +39,7 @@ class SharedLayout(Layout):
         root_first(self.comm, work)
 
     def factor(self, matrix: SymmetricMatrix, options: str = "") -> Factor:
+        """Ours, unless the user speaks to PETSc's solver."""
         if not solver_options(options) and frontal.is_possible(self.comm):
             return frontal.FrontalFactor(matrix, self, self.comm)
         return MumpsFactor(matrix, self, self.comm, options)
