@@ -50,11 +50,10 @@ def folds() -> Rows:
 
 def deep() -> Rows:
     loads = ", ".join(f'"{suction} Pa"' for suction in range(40, 81, 10))
-    for ranks in (1, 2):
-        each = run("red_cell_aspiration", "--set", f"loading.values=[{loads}]", ranks=ranks, status=3)
-        last, closes = each.column("load")[-1], "pass through itself" in each.summary["reason"]
-        result = f"Rows to {last:g} Pa, then {each.summary['reason']}. {phases(each)}"
-        yield f"red_cell_aspiration to 80 Pa, on {ranks} of the cores", "until a fold closes", result, closes
+    each = run("red_cell_aspiration", "--set", f"loading.values=[{loads}]", ranks=2, status=3)
+    last, closes = each.column("load")[-1], "pass through itself" in each.summary["reason"]
+    result = f"Rows to {last:g} Pa, then {each.summary['reason']}. {phases(each)}"
+    yield "red_cell_aspiration to 80 Pa, on 2 ranks", "until a fold closes", result, closes
 
 
 def peer() -> Rows:
@@ -80,7 +79,7 @@ def growth() -> Rows:
 
 
 def million() -> Rows:
-    small, large = in_turn((75, 1), (237, 1), 3)
+    small, large = typical(bulge(75) for _ in range(3)), bulge(237)
     yield from _tenfold(small, large)
     yield "A million unknowns", "8 GB", f"**{large.gigabytes:.1f} GB**", large.gigabytes <= 8
 

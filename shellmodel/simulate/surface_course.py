@@ -14,7 +14,7 @@ from shellmodel.runtime import Comm, reclaim
 from shellmodel.simulate.ledger import Ledger
 from shellmodel.simulate.second_opinion import FINER, survives
 from shellmodel.simulate.seed import Seed
-from shellmodel.simulate.strides import STRIDE, Budget, TooDear, strides
+from shellmodel.simulate.strides import STRIDE, Budget, Strides, TooDear
 from shellmodel.simulate.triangle_course import Footing, TriangleCourse
 from shellmodel.solve.path.continuation import Stalled
 from shellmodel.solve.path.critical import Crossing
@@ -85,7 +85,7 @@ class SurfaceCourse(TriangleCourse):
                     f"followed, so the membrane settles downhill at loads {STRIDE - 1:.0%} apart. Each row is stable, "
                     "but other patterns of folds may be too, and their critical points are not listed"
                 )
-        yield from strides(self, target, self._require_apart)
+        yield from Strides(self, target, self._require_apart)
         self._excess, self.trail = self.membrane.judge(self.equations.z, 0.0)[0], []
 
     def _follow_to(self, target: float) -> Iterator[Critical | None]:

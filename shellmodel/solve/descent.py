@@ -32,6 +32,8 @@ _FLAT_GAIN, _FLAT_ERROR = 1e-9, 0.1
 """A step that gains this share of the energy runs along a neutral mode. It ends the descent unless it is this long."""
 _TURNING_GAIN = 1e-6
 """The same where deep folds turn about their axis, over a mesh that resists them unevenly."""
+_SLIGHT = 1 / 3
+"""Of the energy, over the displacement squared. A greater viscous shift makes steps short far from equilibrium."""
 _NEGLIGIBLE_SHIFT = 1e-3
 """A shift that is this small a share of the stiffness along the step is dropped."""
 _SHORTENINGS, _SHORT_ENOUGH = 6, 1.5
@@ -96,7 +98,7 @@ def approach(equations: Equations, guard: Guard) -> Reason:
     """Moves z some way downhill, against soft walls. It succeeds if that is within a few percent of an equilibrium."""
     equations.neutral = equations.neutral[:0]
     with softened(equations, equations.softness_for(None)):
-        return _descend(equations, guard, _FLAT_GAIN, bold=False, wary=True, roughly=True)[0]
+        return _descend(equations, guard, _FLAT_GAIN, bold=False, wary=False, roughly=True)[0]
 
 
 def _descend(
@@ -105,9 +107,10 @@ def _descend(
     """Newton's method on a Hessian shifted until it is definite. Also says whether it had to move.
 
     wary: only a lack of gain ends it. A shift, or a slight stretch of a thin sheet, makes steps short too.
-    roughly: so does a short step, if the shift is too slight to be its cause.
+    roughly: it ends after few iterations, or as far from equilibrium as it would against a soft wall.
     """
     shift, before, aim = 0.0, None, None
+    is_viscous = equations.viscosity is not None  # so that even a shifted step predicts the stresses well
     for iteration in range(_ROUGH_LIMIT if roughly else _LIMIT):
         longest, moved = guard(), iteration > 0
         if moved and equations.is_outgrown and equations.is_outgrown():
@@ -127,9 +130,9 @@ def _descend(
             before = None
             continue
         flat = gain <= least_gain * abs(equations.here.values[0]) and error < _FLAT_ERROR and is_held
-        is_near = error <= (_HANDOVER if equations.softness == 1 else _HANDOVER_IF_SOFT) and not wary
-        is_slight = 3 * shift * equations.displacement**2 <= abs(equations.here.values[0])
-        if is_near or flat or (roughly and is_slight and error <= _HANDOVER_IF_SOFT):
+        is_near = error <= (_HANDOVER_IF_SOFT if roughly or equations.softness < 1 else _HANDOVER) and not wary
+        is_held_back = is_viscous and shift * equations.displacement**2 > _SLIGHT * abs(equations.here.values[0])
+        if (is_near and not is_held_back) or flat:
             return Reason.CONVERGED, moved
         if bold and (last := leap(equations, step, longest)) is not None:
             before, shift = last, shift / RELIEF
@@ -137,8 +140,8 @@ def _descend(
         length = curved_search(equations, step, longest)
         if not length and before is None and is_held:
             return Reason.CONVERGED, moved
-        before = start if length and (roughly or not shift) else None
-        aim = start + length * step if roughly else None
+        before = start if length and (is_viscous or not shift) else None
+        aim = start + length * step if is_viscous else None
         shift = shift / RELIEF if length >= 1 else shift
         if shift and shift / equations.shift * equations.work(equations.drag(step), step) < _NEGLIGIBLE_SHIFT * gain:
             shift = 0.0
