@@ -1,17 +1,35 @@
-"""A red cell that is sucked on until one of its folds closes."""
+"""What becomes of folds that crumple. A real case takes minutes, and is the validation study red_cell_folds."""
 
 from dataclasses import replace
 
 import pytest
 
 import shellmodel as sm
+from shellmodel.simulate import strides
 from tests.known import bundled
 
+PROBLEM = replace(bundled("tongue_buckling"), loads=[0.05, 0.09], fineness=0.8)
 
-def test_the_folds_are_followed_until_the_membrane_would_pass_through_itself():
-    with pytest.raises(sm.SolverStopped, match="would pass through itself by the load 80") as stop:
-        sm.simulate(replace(bundled("red_cell_aspiration"), loads=[70.0, 80.0]))
-    (row,) = stop.value.path.rows
-    assert (row["folds"], row["unstable_modes"]) == (4, 0)
-    assert row["tongue_length"] == pytest.approx(2.554e-6, rel=0.01)  # computed on a mesh with twice the cells
-    assert not any("may matter" in note for note in stop.value.path.notes)
+
+def crumple_unless(monkeypatch, is_fine_enough):
+    from shellmodel.discrete.triangle_mouth import TriangleMouth
+
+    def sharpest_kink(mouth, _u):
+        return (0.0, 1.0) if is_fine_enough(mouth._coarseness) else (1.0, 0.2)
+
+    monkeypatch.setattr(strides, "_PATIENCE", 1)
+    monkeypatch.setattr(TriangleMouth, "sharpest_kink", sharpest_kink)
+
+
+def test_a_mesh_that_crumples_is_refined(monkeypatch):
+    crumple_unless(monkeypatch, lambda coarseness: coarseness < 1.1)
+    path = sm.simulate(PROBLEM)
+    assert path.mesh_size == pytest.approx(0.1 / 0.8 / 1.2)
+    assert (path["folds"][-1], path["unstable_modes"][-1]) == (6, 0)
+
+
+def test_if_that_does_not_help_the_run_stops_and_keeps_its_rows(monkeypatch):
+    crumple_unless(monkeypatch, lambda _: False)
+    with pytest.raises(sm.SolverStopped, match="crumples there as finely as the mesh allows") as stop:
+        sm.simulate(PROBLEM)
+    assert list(stop.value.path["load"]) == [0.05]
