@@ -28,8 +28,8 @@ _CRUMPLED, _SQUEEZED = 0.3, 1 / 3
 """Thrice the angle between the cells of a closing fold, and the stretch above which a new mesh smooths them again."""
 _SMOOTH = 0.05
 """Above this angle, a crease may have begun that a new mesh would inherit."""
-_FINER, _MOST_FINENESS = 1.2, 1.5
-"""The factor by which a mesh that has crumpled is refined, and the most that it may become in all."""
+_FINER = 1.2
+"""The factor by which a mesh that has crumpled is refined."""
 _MOST_ROUNDS = 12
 """Of a rough descent and a new mesh at the last load. A fold that breaks through a cell's rim needs several."""
 _MOST_MESHES = 2
@@ -160,7 +160,7 @@ class Strides:
     def _go_back_finer(self) -> bool:
         """To the last smooth state, if the mesh may still be refined. Shorter cells crease less readily."""
         course, size = self._course, resolution.finest_size(self._course.membrane.problem) / _FINER
-        if size * _MOST_FINENESS < resolution.finest_size(course.problem):
+        if course.is_too_fine(size):
             return False
         course.use(self._smooth[0])
         course.equations.restore(self._smooth[1])

@@ -27,8 +27,6 @@ _TOO_COARSE = 3.0
 """The factor by which a mesh may miss the demand before a note says so."""
 _SAME_ONSET = 0.08
 """A seed's bifurcation is listed already, though this mesh may meet it so much later."""
-_MOST_FINENESS = 1.5
-"""A mesh that is this much finer than was asked for is not refined again to clear up a doubt."""
 
 
 class SurfaceCourse(TriangleCourse):
@@ -187,7 +185,7 @@ class SurfaceCourse(TriangleCourse):
         """Goes back to the trail on a mesh that is finer everywhere, if it may and can."""
         membrane, earlier, follower = self.membrane, self.experiment, self.follower
         size = resolution.finest_size(membrane.problem)
-        if not (membrane.adapts and self.trail) or size * _MOST_FINENESS < resolution.finest_size(self.problem):
+        if not (membrane.adapts and self.trail) or self.is_too_fine(size):
             return False
         here = self.trail[-1]
         if self.stand_on(here, self.resized(here, size / FINER)):

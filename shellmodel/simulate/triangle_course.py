@@ -12,6 +12,7 @@ from shellmodel.discrete.triangle_mouth import TriangleMouth
 from shellmodel.discrete.triangulated import Triangulated
 from shellmodel.loading.catalogue import experiment_on
 from shellmodel.loading.experiment import Experiment
+from shellmodel.problem import resolution
 from shellmodel.problem.path import Critical, Restart, Snapshot
 from shellmodel.problem.statement import Problem
 from shellmodel.runtime import Comm, on_root
@@ -29,6 +30,8 @@ from shellmodel.surface.mesh import Mesh
 
 _NUDGE = 0.03
 """How far a seed is first moved along its mode, relative to its displacement."""
+_MOST_FINENESS = 1.5
+"""A mesh that is this much finer than was asked for is not refined again."""
 
 
 class Footing(NamedTuple):
@@ -132,6 +135,9 @@ class TriangleCourse(Course):
         self.follower = self.follow(footing.memory["sense"])
         self.follower.memory = footing.memory
         return True
+
+    def is_too_fine(self, size: float) -> bool:
+        return size * _MOST_FINENESS < resolution.finest_size(self.problem)
 
     def resized(self, footing: Footing, size: float) -> Experiment:
         """On another mesh, of about this size, that suits the footing and the path just beyond it."""
